@@ -67,8 +67,7 @@ class App:
         if port.backend == "native" and settings.bleed != "off" and hasattr(listener, "front"):
             from beatbox.bleed.canceller import Canceller
 
-            self._canceller = Canceller(self._clock, settings.bleed == "on")
-            listener.front.clean = self._canceller.clean
+            self._canceller = Canceller(self._clock, listener.front, settings.bleed == "on")
             self.transport.on_step = self._canceller.steps.expect
         self._buttons = Buttons(port.buttons(), self.controls.press)
         self._foot = FootControl(settings, self._buttons.pedal_down, self._buttons.pedal_up)

@@ -1,6 +1,6 @@
 """Decides, once a beat, what to do about the slave's own sound."""
 
-from beatbox.bleed.pattern import Pattern, take_off
+from beatbox.bleed.pattern import Pattern, take_off, tell
 from beatbox.bleed.steps import Steps, walk
 from beatbox.bleed.witness import Witness, gather
 from beatbox.native import const, handle, micropython
@@ -9,6 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from beatbox.dsp.frontend import FrontEnd
     from beatbox.native import ptr32
     from beatbox.sync.clock import Clock
 
@@ -31,7 +32,7 @@ _AFLOAT = const(9 * _DB)
 class Canceller:
     """Always learns, but changes nothing until the machine is heard, or if that is `certain`."""
 
-    def __init__(self, clock: "Clock", certain: bool = False) -> None:
+    def __init__(self, clock: "Clock", front: "FrontEnd", certain: bool = False) -> None:
         self.working = False  # the machine plays, and is being taken off
         self.alone = False  # nothing but the machine sounds, and the engine is given silence
         self.drowned = False
@@ -44,16 +45,18 @@ class Canceller:
         self._filled = 0
         self._covered = 0
         self._fullest = 0
-        buffers = (self.steps.places, witness.state, pattern.state, pattern.levels)
-        self._parts: tuple[Any, ...] = (walk, gather, take_off) + tuple(map(handle, buffers))
+        buffers = (self.steps.places, witness.state, pattern.state, pattern.levels, front.hidden)
+        self._parts: tuple[Any, ...] = (walk, gather, take_off, tell) + tuple(map(handle, buffers))
+        front.clean = self._clean
 
     @micropython.native
-    def clean(self, logs: "ptr32") -> None:
+    def _clean(self, logs: "ptr32") -> None:
         """Take the machine off a block's `logs`."""
-        walk, gather, take_off, places, witness, pattern, levels = self._parts
+        walk, gather, take_off, tell, places, witness, pattern, levels, hidden = self._parts
         walk(places)
         gather(witness, logs, places)
         take_off(pattern, logs, places, levels)
+        tell(pattern, hidden)
 
     def _on_step(self, step: int, gap_us: int) -> int:
         pattern = self._pattern

@@ -60,6 +60,11 @@ _WAS_HIT = const(12)
 _MUSIC = const(13)  # the recent peak of what is left
 _WORDS = const(14)
 
+# What the net is told, in Q10: each octave's loss, then these.
+_TOLD_CLEANING = const(_OCTAVES)
+_TOLD_GUESSING = const(_OCTAVES + 1)  # the pattern is not known yet
+_MOST_LOSS = const(40 * _DB)
+
 _CELL = const(_OCTAVES * _WORDS)
 _LOUDEST = const(_CELL + 1)
 _WALTZING = const(_CELL + 2)
@@ -281,4 +286,18 @@ def take_off(state: ptr32, logs: ptr32, places: ptr32, levels: ptr8) -> int:
         _clean_hop(state, logs, hop)
         hop += 1
     _clean_bands(state, logs)
+    return 0
+
+
+@micropython.viper
+def tell(state: ptr32, hidden: ptr32) -> int:
+    """After `take_off`, fill in a front end's `hidden`. Silence hides nothing."""
+    cleaning = 0 if state[_MUTE] else state[_CLEANING]
+    octave = 0
+    while octave < _OCTAVES:
+        loss = state[octave * _WORDS + _LAST_LOSS] & cleaning
+        hidden[octave] = (loss if loss < _MOST_LOSS else _MOST_LOSS) >> 1
+        octave += 1
+    hidden[_TOLD_CLEANING] = 1024 & cleaning
+    hidden[_TOLD_GUESSING] = 0 if state[_DUE] else 1024 & cleaning
     return 0

@@ -10,13 +10,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-FEATURES = const(88)
+FEATURES = const(96)
 HOP_US = BLOCK_US // 10
 DETECTION_DELAY_US = 9200  # from a sharp attack to the end of the hop where its peak is
 
 _OCTAVES = const(6)
 _BANDS = const(40)
 _HOPS = const(10)
+_HEARD = const(88)  # the features that come from the sound itself
 
 _CLIPPED = const(32_700)
 _MAY_CLIP = const(30_000)  # left + right, when one clips and the other is silent or in step
@@ -44,8 +45,9 @@ class FrontEnd:
     """All of it is measured against the recent loudest band, so the input level does not matter.
 
     `features` (Q10) are the net's input: 40 band levels, their 40 rises, each octave's attack, the
-    detection function's peak, and the loudest band. `detection` has a value for each hop, about 85
-    for each decibel that an octave gained. `extremes` holds `lowest`, `highest` and `clipped`.
+    detection function's peak, the loudest band, and `hidden`. `detection` has a value for each hop,
+    about 85 for each decibel that an octave gained. `extremes` holds `lowest`, `highest` and
+    `clipped`.
     """
 
     def __init__(self, bands: "Bands | None" = None) -> None:
@@ -54,8 +56,10 @@ class FrontEnd:
         self.detection = zeros(_HOPS)
         # The top octave's rises: through a small microphone, the clearest trace of the drums.
         self.accents = memoryview(self.features)[_BANDS : _BANDS + BANDS_PER_OCTAVE[0]]
-        # May change the levels before they are described, as `bleed.Canceller.clean` does.
+        # May change the levels before they are described, as `bleed.Canceller` does.
         self.clean: Callable[[ptr32], None] | None = None
+        # There it tells the net what it took off, as a gap in the music is not a rest.
+        self.hidden = memoryview(self.features)[_HEARD:]
         self._bands = bands = bands or Bands()
         self._state = zeros(_LEVELS_KEPT + _RISES_KEPT)
         for i in range(_LEVELS_KEPT):

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from beatbox.rhythm.onsets import Onsets
     from beatbox.sync.pulse import Pulse
 
-_FEATURES = const(88)  # of the full front end, whose first 40 are its bands' levels, highest first
+_FEATURES = const(96)  # of the full front end, whose first 40 are its bands' levels, highest first
 _GROUPS = (4, 10, 20, 40)  # narrow at the top, where a room's noise is weakest
 _SLICES = const(11)
 _RIVALS = const(4)

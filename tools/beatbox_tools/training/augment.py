@@ -19,11 +19,16 @@ from beatbox_tools.training.material.piece import (
 )
 
 _LONGEST = 32
+_SWAYING = 0.25  # most of the material keeps machine time, and people do not
 
 
 def replayed(piece: Piece, rng: Random, speed: float) -> Piece:
-    """Some of `piece`, at up to `speed` times faster or slower."""
-    return piece.excerpt(_LONGEST, rng).faster(speed ** rng.triangular(-1, 0, 1))
+    """Some of `piece`, at up to `speed` times faster or slower, and maybe not steadily."""
+    piece = piece.excerpt(_LONGEST, rng).faster(speed ** rng.triangular(-1, 0, 1))
+    if rng.random() < _SWAYING and len(piece.beats):
+        sway = effects.wander(len(piece.audio), between(0.15, 0.8, rng), rng)
+        piece = piece.swaying(1 + np.float32(between(0.005, 0.05, rng)) * sway)
+    return piece
 
 
 def varied(piece: Piece, other: Piece, rng: Random, speed: float = 1.25) -> Piece:

@@ -40,7 +40,7 @@ def has_room(piece: Piece) -> bool:
 def with_slave(piece: Piece, rng: Random) -> tuple[Piece, Times]:
     """The piece once a machine has joined in, and the times of that machine's sixteenths.
 
-    The beats stay the music's, and the machine is often wrong: or the net would just follow it.
+    The beats stay the music's, and the machine is mostly wrong: or the net would just follow it.
     It never plays on alone, as the net would learn that a bare drum machine is no music.
     """
     audio = at_level(piece.audio, 0)
@@ -61,14 +61,15 @@ def _clock(beats: Times, seconds: float, rng: Random) -> Times:
     wander = ndimage.gaussian_filter1d(rng.normal(size=len(clock)), between(1.5, 4, rng))
     clock += between(0.006, 0.04, rng) * wander / wander.std()
     chance = rng.random()
-    if chance < 0.22:  # it loses the tempo
-        lost = np.maximum(0, clock - rng.uniform(0, 0.8 * seconds))
-        clock += pick((-1, 1), rng) * between(0.004, 0.06, rng) * lost
-    elif chance < 0.34:
+    if chance < 0.5:  # it loses the tempo
+        lost = np.maximum(0, clock - rng.uniform(0, 0.6 * seconds))
+        clock += pick((-1, 1), rng) * between(0.004, 0.05, rng) * lost
+    elif chance < 0.6:
         clock += period / 2
-    elif chance < 0.46 and period > 0.57:
+    chance = rng.random()
+    if chance < 0.12 and period > 0.57:
         clock = np.interp(np.arange(2 * len(clock) - 1) / 2, np.arange(len(clock)), clock)
-    elif chance < 0.46 and period < 0.46:
+    elif chance < 0.12 and period < 0.46:
         clock = clock[rng.integers(2) :: 2]
     return np.asarray(clock)
 
@@ -86,9 +87,9 @@ def _pattern(steps: Times, seconds: float, rng: Random) -> Audio:
 def play(front: FrontEnd, blocks: NDArray[np.int16], steps: Times) -> Iterator[int]:
     """Give `front` each block and yield its number, with a slave at `steps` taken off."""
     clock: Any = SimpleNamespace(shift_us=0)
-    canceller = Canceller(clock, certain=True)
-    if len(steps):
-        front.clean = canceller.clean
+    canceller = Canceller(clock, front, certain=True)
+    if not len(steps):
+        front.clean = None
     step = 0
     for number, block in enumerate(blocks):
         front.process(block)

@@ -22,11 +22,11 @@ Words = NDArray[np.int16]
 VARIANTS = {
     "songs": 5, "mic": 4, "remixes": 0.5, "generated": 0.5, "machines": 0.5, "grooves": 0.5,
     "scores": 0.5, "modules": 1.5, "negative": 0.5, "layered": 0.5, "washes": 0.25,
-    "soundtracks": 1.5, "excerpts": 5, "triplets": 0.5,
+    "soundtracks": 1, "excerpts": 5, "triplets": 0.5,
 }  # fmt: skip
 # And how many more with the box's own machine, which together make the kind "bleed".
 _BLEEDING = {
-    "songs": 2.5, "excerpts": 2, "soundtracks": 0.7, "remixes": 0.25, "generated": 0.12,
+    "songs": 2.5, "excerpts": 2, "soundtracks": 0.35, "remixes": 0.25, "generated": 0.12,
     "layered": 0.1, "grooves": 0.2, "machines": 0.1,
 }  # fmt: skip
 _RECORDED = ("songs", "excerpts", "mic", "remixes", "soundtracks")

@@ -23,7 +23,7 @@ RECIPE = Recipe((24,), (24,), rounds=3, steps=40_000, frames=96, rate=0.008, dec
 # So small a net needs less material, and this front end is slow on the host.
 VARIANTS = {
     "songs": 2, "mic": 2, "remixes": 0.2, "generated": 0.3, "machines": 0.7, "grooves": 0.2,
-    "scores": 0.2, "modules": 0.5, "negative": 0.25, "washes": 0.3, "soundtracks": 0.5,
+    "scores": 0.2, "modules": 0.5, "negative": 0.25, "washes": 0.3, "soundtracks": 0.15,
 }  # fmt: skip
 
 

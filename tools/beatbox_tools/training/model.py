@@ -107,10 +107,10 @@ class Net(nn.Module):
         return logits, last
 
     def load(self, layers: list[weights.Layer]) -> None:
-        """The reverse of `layers`. The outputs that only guide the training start from nothing."""
+        """The reverse of `layers`. Outputs and inputs that they lack start from nothing."""
 
         def fill(parameter: Tensor, values: NDArray[np.float32]) -> None:
-            parameter.data.zero_()[: len(values)] = torch.from_numpy(values)
+            parameter.data.zero_()[tuple(map(slice, values.shape))] = torch.from_numpy(values)
 
         linear = [*self.dense, *(gru.heard for gru in self.recurrent), self.head]
         for module, layer in zip(linear, layers, strict=True):

@@ -60,8 +60,9 @@ def hear(piece: Piece, steps: Times = bleed.NO_STEPS) -> Heard:
 
 def _logits(net: model.Net, heard: list[Heard]) -> Iterator[NDArray[np.float32]]:
     """The salience net's, by output and frame. Floats are many times quicker than its kernels."""
+    width = net.dense[0].in_features
     for first in range(0, len(heard), _LANES):
-        lanes = [torch.from_numpy(each.frames[:, :FEATURES]) for each in heard[first:][:_LANES]]
+        lanes = [torch.from_numpy(each.frames[:, :width]) for each in heard[first:][:_LANES]]
         states, parts = net.blank_states(len(lanes)), []
         with torch.no_grad():
             for chunk in torch.nn.utils.rnn.pad_sequence(lanes).split(256):

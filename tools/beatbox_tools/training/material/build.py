@@ -138,11 +138,12 @@ def _modules(music: Path, split: str, seed: int) -> Iterator[tuple[str, Piece]]:
 
 
 def _soundtracks(music: Path, split: str, seed: int) -> Iterator[tuple[str, Piece]]:
-    for name, row in soundtracks.listed():
+    for number, (name, row) in enumerate(soundtracks.listed()):
         if _belongs(name, split):
             piece = soundtracks.load(row)
             for take, start in enumerate(np.arange(0, piece.seconds - 15, 30)):
-                yield f"{name}_{take}", piece.cut(start, start + 30)
+                # Games share names such as "menu".
+                yield f"{name}_{number}_{take}", piece.cut(start, start + 30)
 
 
 def _negative(music: Path, split: str, seed: int) -> Iterator[tuple[str, Piece]]:

@@ -52,6 +52,17 @@ class Piece:
         """Played like a tape at `ratio` times the speed."""
         return Piece(repitch(self.audio, ratio), self.beats / ratio, self.positions)
 
+    def swaying(self, speeds: Audio) -> Piece:
+        """Played like a tape whose speed is `speeds` at each sample of the result."""
+        places = np.cumsum(speeds, dtype=np.float64) - speeds[0]
+        places = places[places < len(self.audio) - 1]
+        # At twice the rate, a straight line between two samples is near enough.
+        fine = repitch(self.audio, 0.5)
+        audio = np.interp(2 * places, np.arange(len(fine)), fine).astype(np.float32)
+        inside = self.beats * RATE < places[-1]
+        beats = np.searchsorted(places, self.beats[inside] * RATE) / RATE
+        return Piece(audio, beats, self.positions[inside])
+
     def save(self, path: Path) -> None:
         """Write a WAV file, and beside it a .beats file."""
         path.parent.mkdir(parents=True, exist_ok=True)
