@@ -48,9 +48,10 @@ class Room(Simulation):
     """Plays all of `music`, with the machine `db` above its level, or with none for None."""
 
     def __init__(
-        self, music, db=0, latency=0.01, echo=0.02, pattern=BACKBEAT, port=None, **settings
-    ):
-        super().__init__(Settings(**settings), port=port)
+        self, music, db=0, latency=0.01, echo=0.02, pattern=BACKBEAT, port=None, presses=(),
+        **settings,
+    ):  # fmt: skip
+        super().__init__(Settings(**settings), presses, port=port)
         rng = np.random.default_rng(3)
         sounds = _sounds(pattern[0], latency, echo, rng)
         energy = sum((sound**2).sum() for sound in sounds.values())

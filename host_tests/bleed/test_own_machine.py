@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 from closed_loop import SHUFFLE, WALTZ, Room, band, loop, rest
 
+from beatbox.panel.buttons import NAMES
 from beatbox.timing import SAMPLE_RATE
+from beatbox_tools.presses import Press
 from beatbox_tools.wire import START, STOP
 from stage import BLOCK
 
@@ -62,6 +64,23 @@ def test_it_finds_the_next_song_behind_a_machine_that_plays_on():
     box = Room(np.concatenate([MUSIC, rest(8), music]))
     assert box.was_silent(26, 28) == 1
     assert box.worst_error(beats[beats > 14] + len(MUSIC) / SAMPLE_RATE + 8) < 0.05
+
+
+def test_it_knows_the_silence_if_the_song_ends_just_as_the_slave_comes_in_again():
+    presses = [Press(at, NAMES.index("start")) for at in (12, 17)]
+    _, again = Room(band(116, 24)[0], presses=presses).times(START)
+    song = band(116, 24)[0][: round((again + 0.1) * SAMPLE_RATE)]
+    box = Room(np.concatenate([song, rest(16)]), presses=presses)
+    assert len(box.times(START)) == 2
+    assert box.was_silent(again + 10, again + 15) == 1
+    assert box.bpm(again + 10, again + 15) == pytest.approx(116, rel=0.02)
+
+
+@pytest.mark.parametrize("db, told", [(0, 1024), (None, 0)])
+def test_the_net_is_told_when_the_machine_is_being_taken_off(db, told):
+    *losses, cleaning, guessing = Room(MUSIC[: 14 * SAMPLE_RATE], db).app.listener.front.hidden
+    assert (cleaning, guessing) == (told, 0)
+    assert any(losses) == bool(told)
 
 
 @pytest.mark.parametrize("style", ["click", "house", "funk"])

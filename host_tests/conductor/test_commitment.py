@@ -124,6 +124,22 @@ def test_a_lasting_one_does(shift, seconds):
     assert abs(off_grid(box.beat_times(SETTLED + seconds, position=1), 2, -shift / 2)).max() < 1e-5
 
 
+def test_half_a_bar_is_mended_soon_while_the_song_is_young():
+    box = settled(until=5).hear(0.5, 0, 2).play(20)
+    assert box.times(START) == pytest.approx([2, 9], abs=0.01)
+
+
+@pytest.mark.parametrize("shift, starts", [(0, 1), (2, 2)])
+def test_until_the_slave_can_be_moved_the_latest_opinion_of_the_bar_counts(shift, starts):
+    box = Stage(start="auto").hear(0.5, 0).play(1)
+    (start,) = box.times(START)
+    box.pulse.bar_known = True
+    box.hear(0.5, start, 1).play(start + 3.8).hear(0.5, start, shift).play(20)
+    assert len(box.times(START)) == starts
+    bars = box.beat_times(start + 4.5, position=1)
+    assert abs(off_grid(bars, 2, start - shift / 2)).max() < 0.002
+
+
 @pytest.mark.parametrize("start", ["bar", "auto"])
 def test_the_players_bar_lasts_until_the_next_song(start):
     box = settled([(8.5, "one")], until=12, start=start)

@@ -55,6 +55,14 @@ def test_from_the_top_it_comes_in_on_beat_one_and_stays(engine):
     assert abs(beats[4:17:4] - start).min() < 0.015
 
 
+def test_it_does_not_come_in_after_the_last_note():
+    beats = groove.beat_times(150, 12)
+    music = play(beats)
+    (start,) = times(perform(music), START)
+    music[round((start - 2.2 * 0.4) * SAMPLE_RATE) :] = 0
+    assert perform(music).beats == []
+
+
 def test_the_next_record_is_joined_on_its_beat_one_with_no_glide():
     first, second = groove.beat_times(124, 20), groove.beat_times(97, 42, first=23.3)
     box = perform(play(first, "house"), play(second))

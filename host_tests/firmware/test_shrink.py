@@ -2,7 +2,7 @@
 
 import pytest
 
-from beatbox_tools.firmware.shrink import shrink
+from beatbox_tools.firmware.shrink import hide_imported_constants, shrink
 
 BASE = b"""
 def _twice(value):
@@ -43,6 +43,14 @@ def test_classes_that_share_an_instance_work_as_before_under_shorter_names(funct
     for gone in ("_first", "_second", "amount", "TYPE_CHECKING", "beatbox"):
         assert gone not in text
     assert ("_scale" in text, "_twice" in text) == (not functions, not functions)
+
+
+def test_an_imported_number_can_be_hidden_from_the_modules_globals():
+    source = b"from beatbox.timing import BLOCK_US, BLOCK_SAMPLES as N\nboth = BLOCK_US, N"
+    names = {"const": int}
+    exec(shrink({"a.py": hide_imported_constants(source)})["a.py"], names)
+    assert names["both"] == (20_480, 320)
+    assert {name for name in names if not name.startswith("_")} == {"const", "both", "N"}
 
 
 def test_micropython_is_imported_only_where_it_is_needed_at_run_time():

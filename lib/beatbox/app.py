@@ -114,8 +114,7 @@ class App:
         read_buttons, receive = port.buttons, port.receive
         advance_clock, clock_state = self._clock.as_call()
         fill, conduct, advance_light = self._clock.fill, self.conductor.advance, light.advance
-        # CircuitPython's port hands ticks on when it is asked for blocks, and holds only a few.
-        is_slow = port.backend == "ulab_light"
+        needs_asking = port.needs_asking
         until_review = 1
         behind = resting = 0
         while True:
@@ -133,7 +132,7 @@ class App:
             else:
                 try:
                     listener.process(block)  # type: ignore[arg-type]
-                    if is_slow:
+                    if needs_asking:
                         blocks_waiting()
                     listener.think()
                 except Exception as error:

@@ -1,6 +1,7 @@
 """The training material, as far as it needs no sample library."""
 
 import io
+import zipfile
 
 import mido
 import numpy as np
@@ -75,6 +76,16 @@ def test_labels_follow_the_audio_through_cuts_joins_speed_and_files(tmp_path):
     assert list(joined.positions) == [3, 4, 1, 2, 1, 2, 3, 4]
 
 
+def test_labels_follow_a_tape_that_sways():
+    beats = np.arange(0.3, 6, 0.5)
+    piece = Piece(clicks(beats, 6), beats, np.arange(len(beats)) % 4 + 1)
+    speeds = np.repeat(np.float32([1, 1.25, 0.8]), 2 * RATE)
+    swayed = piece.swaying(speeds)
+    assert swayed.beats == pytest.approx(attacks(swayed.audio), abs=0.0005)
+    assert np.diff(swayed.beats)[[0, 5, -1]] == pytest.approx([0.5, 0.4, 0.625], abs=0.001)
+    assert list(swayed.positions) == list(piece.positions)
+
+
 def test_loose_taps_move_onto_the_attacks():
     beats = np.arange(0.5, 15, 0.5)
     taps = beats + np.random.default_rng(0).normal(0.035, 0.02, len(beats))
@@ -125,6 +136,11 @@ def test_a_soundtrack_is_labelled_from_its_first_beat(tmp_path, monkeypatch):
     assert piece.beats == pytest.approx(attacks(piece.audio), abs=0.0005)
     assert list(piece.positions) == [1, 2, 3, 4, 1, 2]
     assert not soundtracks.load({**row, "starts_bar": "0"}).positions.any()
+    assert list(soundtracks.load({**row, "per_bar": "3"}).positions) == [1, 2, 3, 1, 2, 3]
+    with zipfile.ZipFile(tmp_path / "music.pk3", "w") as archive:
+        archive.write(tmp_path / "level.wav", "tracks/level.wav")
+    packed = soundtracks.load({**row, "file": "music.pk3:tracks/level.wav"})
+    assert np.array_equal(packed.audio, piece.audio)
 
 
 def test_a_small_speaker_has_no_bass():

@@ -23,6 +23,7 @@ _LATE_US = const(5000)  # a machine that is any sooner would hold the clock, not
 _ALONE = const(25)
 _ACCOMPANIED = const(50)
 _THINNER = const(5 * _DB)  # the least that the mean level falls when music ends
+_FADING = const(_DB // 16)  # of the memory of that level, in a step without the slave
 
 # How far the machine's peaks stand above the music's.
 _DROWNED = const(12 * _DB)
@@ -63,9 +64,11 @@ class Canceller:
         witness = self._witness
         if step < 0:
             self._beats = _STOPPED
+            # The slave may come in again just as the song ends, with no fall in level left to hear.
+            self._fullest = 0 if self.alone else max(self._fullest - _FADING, 0)
             self.alone = self.drowned = False
         elif self._beats == _STOPPED:
-            self._beats = self._covered = self._fullest = 0
+            self._beats = self._covered = 0
             pattern.forget()
             pattern.tally()
             pattern.foreign = self._foreign = 256

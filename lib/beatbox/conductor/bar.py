@@ -69,9 +69,8 @@ class Bar:
         elif not shift:
             self.held_ms = min(self.held_ms + passed_ms, _LONGEST_HELD_MS)
         evidence = min(against - _DOUBTFUL, _PLAINEST)
-        if evidence > 0 and 2 * shift == per_bar:
-            evidence //= _HALF_BAR
+        earned_ms = self.held_ms // _HELD_SHARE * (_HALF_BAR if 2 * shift == per_bar else 1)
         self._doubt = max(0, self._doubt + evidence * passed_ms)
-        if self._doubt > _PLAINEST * (_LEAST_PATIENCE_MS + self.held_ms // _HELD_SHARE):
+        if self._doubt > _PLAINEST * (_LEAST_PATIENCE_MS + earned_ms):
             self.held_ms = self._doubt = 0
             self.choose()

@@ -116,7 +116,10 @@ class Conductor:
                 lead = bar.choose()
         pulse.bar_known = lead >= SURE or (self._heard.bar_known and not self._on_the_bar)
         doubtful = lead * _ENTRY_MS < SURE * (_ENTRY_MS - self._waited_ms)
-        pulse.waiting = doubtful or (grid.held_ms < _SETTLED_MS and not self._top.counted_in)
+        # The lock outlasts a song by some seconds, and nobody comes in after the last note.
+        over = self._heard.onset_ages[0] > pulse.period_us * 3 >> 1
+        unready = over or grid.held_ms < _SETTLED_MS
+        pulse.waiting = doubtful or (unready and not self._top.counted_in)
 
     def _play(self, passed_ms: int) -> None:
         pulse = self.pulse
@@ -144,10 +147,13 @@ class Conductor:
         else:
             self._beatless_ms = 0
             if grid.agrees and not bar.told:
-                if pulse.bar_known:
+                if not pulse.bar_known:
+                    if heard.bar_known:
+                        self._find_bar()
+                elif self._transport.astray:  # until it has moved, a second thought is free
+                    bar.choose()
+                else:
                     bar.judge(passed_ms)
-                elif heard.bar_known:
-                    self._find_bar()
 
     def _find_bar(self) -> None:
         """The slave came in on a guess, which the first sure opinion replaces."""

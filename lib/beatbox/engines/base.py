@@ -32,6 +32,7 @@ class Engine:
         self.longest_us = MINUTE_US // min_bpm
         self.salience = 0  # of the latest block, 0 to 255
         pulse.salience_at = pulse.attack_at = self.attack_at
+        pulse.onset_ages = onsets.ages
 
     def attack_at(self, at_us: int) -> int:
         """The weight of the onset at a moment just past, or 0."""

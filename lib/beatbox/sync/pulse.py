@@ -5,7 +5,7 @@ from beatbox.timing import BLOCK_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
 
 # What `cue` can be.
 TOP = const(1)  # the first sound after a quiet
@@ -36,6 +36,7 @@ class Pulse:
         self.firm = False  # the music keeps machine time
         self.salience_at: Callable[[int], int] | None = None  # to 255, of a moment just past
         self.attack_at: Callable[[int], int] | None = None  # likewise, of the onset there
+        self.onset_ages: Sequence[int] = (0,)  # the newest first
         self.bar_odds = bytearray(_LONGEST_BAR)  # see `odds_against`
         self.cue = 0  # a song began at `cue_us`; the conductor takes this in the same block
         self.cue_us = 0

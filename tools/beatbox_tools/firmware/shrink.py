@@ -34,11 +34,9 @@ def hide_imported_constants(source: bytes) -> bytes:
     tree = ast.parse(source)
     hidden = {}
     for statement in tree.body:
-        if isinstance(statement, ast.ImportFrom) and statement.module in _CONSTANT_MODULES:
-            values = vars(importlib.import_module(statement.module))
-            for alias in statement.names:
-                if type(values[alias.name]) is int and not alias.asname:
-                    alias.asname = hidden[alias.name] = f"_IMPORTED_{alias.name}"
+        for alias, _ in _imported_numbers(statement):
+            if not alias.asname:
+                alias.asname = hidden[alias.name] = f"_IMPORTED_{alias.name}"
     for node in ast.walk(tree):
         if isinstance(node, ast.Name):
             node.id = hidden.get(node.id, node.id)
@@ -112,16 +110,20 @@ def _is_literal(node: ast.expr) -> bool:
     return not any(isinstance(each, ast.Name) for each in ast.walk(node))
 
 
+def _imported_numbers(statement: ast.stmt) -> list[tuple[ast.alias, int]]:
+    if not isinstance(statement, ast.ImportFrom) or statement.module not in _CONSTANT_MODULES:
+        return []
+    values = vars(importlib.import_module(statement.module))
+    return [(each, values[each.name]) for each in statement.names if type(values[each.name]) is int]
+
+
 def _without_imports(statement: ast.stmt, unused: set[str]) -> Iterator[ast.stmt]:
     if isinstance(statement, ast.ImportFrom):
         if statement.module == "beatbox.native":
             statement.names = [alias for alias in statement.names if alias.name not in unused]
-        elif statement.module in _CONSTANT_MODULES:
-            values = vars(importlib.import_module(statement.module))
-            for alias in list(statement.names):
-                if type(value := values[alias.name]) is int:
-                    statement.names.remove(alias)
-                    yield ast.parse(f"{alias.asname or alias.name} = const({value})").body[0]
+        for alias, value in _imported_numbers(statement):
+            statement.names.remove(alias)
+            yield ast.parse(f"{alias.asname or alias.name} = const({value})").body[0]
         if not statement.names:
             return
     yield statement
