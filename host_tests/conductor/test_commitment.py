@@ -31,7 +31,7 @@ def test_it_comes_in_on_the_first_beat_one_after_listening():
 
 def test_with_no_bar_known_it_comes_in_after_a_few_bars_all_the_same():
     box = Stage(start="bar").hear(0.5, 0).play(12)
-    assert 6 < box.beats[0][0] <= 8.5
+    assert 8.5 < box.beats[0][0] <= 11
     assert len(box.times(START)) == 1
 
 

@@ -3,14 +3,12 @@
 from beatbox.bleed.pattern import Pattern, take_off, tell
 from beatbox.bleed.steps import Steps, walk
 from beatbox.bleed.witness import Witness, gather
-from beatbox.native import const, handle, micropython
+from beatbox.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from beatbox.dsp.chain import Calls
     from beatbox.dsp.frontend import FrontEnd
-    from beatbox.native import ptr32
     from beatbox.sync.clock import Clock
 
 _DB = const(85)
@@ -46,18 +44,14 @@ class Canceller:
         self._filled = 0
         self._covered = 0
         self._fullest = 0
-        buffers = (self.steps.places, witness.state, pattern.state, pattern.levels, front.hidden)
-        self._parts: tuple[Any, ...] = (walk, gather, take_off, tell) + tuple(map(handle, buffers))
-        front.clean = self._clean
-
-    @micropython.native
-    def _clean(self, logs: "ptr32") -> None:
-        """Take the machine off a block's `logs`."""
-        walk, gather, take_off, tell, places, witness, pattern, levels, hidden = self._parts
-        walk(places)
-        gather(witness, logs, places)
-        take_off(pattern, logs, places, levels)
-        tell(pattern, hidden)
+        places = self.steps.places
+        calls: Calls = [
+            (walk, places),
+            (gather, witness.state, front.logs, places),
+            (take_off, pattern.state, front.logs, places, pattern.levels),
+            (tell, pattern.state, front.hidden),
+        ]
+        front.clean_with(calls)
 
     def _on_step(self, step: int, gap_us: int) -> int:
         pattern = self._pattern

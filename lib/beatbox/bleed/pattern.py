@@ -95,6 +95,9 @@ class Pattern:
 
     def apply(self, cleaning: bool, muting: bool, late: bool) -> None:
         self.state[_DEPTH] = _TRACE if late else _LOUD
+        if cleaning and not self.state[_CLEANING]:
+            for octave in range(_OCTAVES):
+                self.state[octave * _WORDS + _EXCESS] = 0
         self.state[_CLEANING] = -1 if cleaning else 0
         self.state[_MUTE] = -_ZERO if muting else 0
 
@@ -215,10 +218,28 @@ def _clean_hop(state: ptr32, logs: ptr32, at: int) -> int:
             state[own + _CELL_TOP] = level
         if level > state[own + _TOP]:
             state[own + _TOP] = level
-        level -= excess & state[_CLEANING]
+        level -= excess
         if level > state[own + _LEFT]:
             state[own + _LEFT] = level
         logs[at] = level + _ZERO - state[_MUTE]
+        at += _HOPS
+        own += _WORDS
+    return 0
+
+
+@micropython.viper
+def _watch_hop(state: ptr32, logs: ptr32, at: int) -> int:
+    """As much of `_clean_hop` as it takes to learn the pattern."""
+    own = 0
+    while own < _OCTAVES * _WORDS:
+        level = logs[at] - _ZERO
+        envelope = state[own] - _FALL
+        state[own] = envelope if envelope > level else level
+        if level > state[own + _CELL_TOP]:
+            state[own + _CELL_TOP] = level
+        if level > state[own + _TOP]:
+            state[own + _TOP] = level
+            state[own + _LEFT] = level
         at += _HOPS
         own += _WORDS
     return 0
@@ -256,6 +277,9 @@ def _clean_bands(state: ptr32, logs: ptr32) -> int:
         state[own + _TOP] = 0
         state[own + _LEFT] = 0
         end = band + (counts & 15)
+        while band < end and not state[_CLEANING]:
+            state[_BANDS + band] = logs[_OCTAVES * _HOPS + band]
+            band += 1
         while band < end:
             level = logs[_OCTAVES * _HOPS + band]
             rise = level - state[_BANDS + band] - _RIPPLE
@@ -264,7 +288,7 @@ def _clean_bands(state: ptr32, logs: ptr32) -> int:
             if rise > 0:
                 share = state[_BANDS + _BAND_COUNT + band]
                 share = loss + (share if share < loss else loss)
-                share = ((share if share > 0 else 0) + _RIPPLE) & state[_CLEANING]
+                share = (share if share > 0 else 0) + _RIPPLE
                 level -= share if share < rise else rise
             state[_BANDS + band] = level
             logs[_OCTAVES * _HOPS + band] = level - state[_MUTE]
@@ -283,7 +307,10 @@ def take_off(state: ptr32, logs: ptr32, places: ptr32, levels: ptr8) -> int:
             if state[_CELL] >= 0:
                 _leave_cell(state, levels)
             _enter_cell(state, levels, places[hop])
-        _clean_hop(state, logs, hop)
+        if state[_CLEANING]:
+            _clean_hop(state, logs, hop)
+        else:
+            _watch_hop(state, logs, hop)
         hop += 1
     _clean_bands(state, logs)
     return 0

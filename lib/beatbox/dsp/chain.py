@@ -1,7 +1,7 @@
 """Runs a fixed list of kernel calls, with no interpreter between them.
 
 To look up a kernel and four buffers costs more than most kernels take to run. So a stage lists its
-`calls` once, as tuples of a kernel and its two to four arguments, and `link` joins such lists.
+`calls` once, as tuples of a kernel and its one to four arguments, and `link` joins such lists.
 `run(chain, given)` makes the calls, and returns what the last one does. One first or second
 argument in the chain may be None, and stands for `given`. The stages keep their buffers alive.
 """
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 if TYPE_CHECKING or name != "thumb":
 
     def link(calls: "Calls") -> "Any":
-        return [(call + (False, False))[:5] for call in calls]
+        return [(call + (False, False, False))[:5] for call in calls]
 
     def run(chain: "Any", given: object) -> int:
         result = 0
@@ -27,7 +27,7 @@ if TYPE_CHECKING or name != "thumb":
             if b is None:
                 b = given
             if c is False:
-                result = kernel(a, b)
+                result = kernel(a) if b is False else kernel(a, b)
             else:
                 result = kernel(a, b, c) if d is False else kernel(a, b, c, d)
         return result

@@ -8,7 +8,7 @@ from beatbox.timing import BLOCK_SAMPLES, BLOCK_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from beatbox.dsp.chain import Calls
 
 FEATURES = const(96)
 HOP_US = BLOCK_US // 10
@@ -56,23 +56,27 @@ class FrontEnd:
         self.detection = zeros(_HOPS)
         # The top octave's rises: through a small microphone, the clearest trace of the drums.
         self.accents = memoryview(self.features)[_BANDS : _BANDS + BANDS_PER_OCTAVE[0]]
-        # May change the levels before they are described, as `bleed.Canceller` does.
-        self.clean: Callable[[ptr32], None] | None = None
-        # There it tells the net what it took off, as a gap in the music is not a rest.
+        # A canceller tells the net here what it took off, as a gap in the music is not a rest.
         self.hidden = memoryview(self.features)[_HEARD:]
-        self._bands = bands = bands or Bands()
+        self._bands = bands or Bands()
         self._state = zeros(_LEVELS_KEPT + _RISES_KEPT)
         for i in range(_LEVELS_KEPT):
             self._state[i] = _QUIET
         self.extremes = zeros(3)
+        self.logs = self._bands.logs
+        self.clean_with([])
+        bind(self, "process", "_clips")
+
+    def clean_with(self, calls: "Calls") -> None:
+        """From now on these calls may change `logs` before they are described."""
+        bands = self._bands
         describe = [
-            (kernels.describe_bands, bands.logs, self._state, self.features, _LOG_SUMS),
-            (kernels.detect_attacks, bands.logs, self._state, self.features, self.detection),
+            (kernels.describe_bands, self.logs, self._state, self.features, _LOG_SUMS),
+            (kernels.detect_attacks, self.logs, self._state, self.features, self.detection),
             (_take_extremes, bands.peaks, self.extremes),
         ]
-        self._chains = (link(bands.calls()), link(describe))
-        self._parts = (run, handle(self._chains[0]), handle(self._chains[1]), bands.logs)
-        bind(self, "process", "_clips")
+        self._chain = link(bands.calls() + calls + describe)
+        self._parts = (run, handle(self._chain))
 
     @property
     def lowest(self) -> int:
@@ -90,12 +94,8 @@ class FrontEnd:
 
     @micropython.native
     def process(self, block: "ptr16") -> None:
-        run, measure, describe, logs = self._parts
-        run(measure, block)
-        clean = self.clean
-        if clean:
-            clean(logs)
-        if run(describe, None):
+        run, chain = self._parts
+        if run(chain, block):
             self.extremes[_HAS_CLIPPED] = self._clips(block, _CLIPPED)
 
     def _clips(self, block: "ptr16", limit: int) -> bool:

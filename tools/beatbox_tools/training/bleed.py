@@ -89,7 +89,7 @@ def play(front: FrontEnd, blocks: NDArray[np.int16], steps: Times) -> Iterator[i
     clock: Any = SimpleNamespace(shift_us=0)
     canceller = Canceller(clock, front, certain=True)
     if not len(steps):
-        front.clean = None
+        front.clean_with([])
     step = 0
     for number, block in enumerate(blocks):
         front.process(block)

@@ -17,7 +17,7 @@ from beatbox_tools.training.optimiser import Soap
 
 # Each kind's share of the examples.
 SHARES = {
-    "songs": 26, "excerpts": 12, "soundtracks": 12, "remixes": 8, "generated": 10, "layered": 6,
+    "songs": 26, "excerpts": 12, "soundtracks": 24, "remixes": 8, "generated": 10, "layered": 6,
     "machines": 8, "grooves": 4, "scores": 8, "modules": 5, "triplets": 3,
 }  # fmt: skip
 # The salience net has learnt these by heart, and is right about them more often than on stage.
@@ -27,13 +27,13 @@ _OUTPUTS = PLACES + 4  # the leak, and three that fill the kernel's group of row
 
 @dataclass(frozen=True)
 class Recipe:
-    hidden: int = 24
-    steps: int = 1500
+    hidden: int = 32
+    steps: int = 2500
     lanes: int = 64  # examples in a step
     beats: int = 64  # of each
     rate: float = 0.01
     decay: float = 0.3
-    noise: float = 0.35  # on each clue, in its standard deviations
+    noise: float = 0.45  # on each clue, in its standard deviations
     misled: float = 0.3  # the share of memorised examples in which the salience net is made to err
     seed: int = 0
 
