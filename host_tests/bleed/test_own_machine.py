@@ -68,12 +68,17 @@ def test_it_finds_the_next_song_behind_a_machine_that_plays_on():
 
 def test_it_knows_the_silence_if_the_song_ends_just_as_the_slave_comes_in_again():
     presses = [Press(at, NAMES.index("start")) for at in (12, 17)]
-    _, again = Room(band(116, 24)[0], presses=presses).times(START)
-    song = band(116, 24)[0][: round((again + 0.1) * SAMPLE_RATE)]
+    _, again = Room(MUSIC, presses=presses).times(START)
+    song = MUSIC[: round((again + 0.1) * SAMPLE_RATE)]
     box = Room(np.concatenate([song, rest(16)]), presses=presses)
     assert len(box.times(START)) == 2
     assert box.was_silent(again + 10, again + 15) == 1
     assert box.bpm(again + 10, again + 15) == pytest.approx(116, rel=0.02)
+
+
+def test_a_machine_that_comes_in_loudly_is_taken_off_from_its_first_beat():
+    (start,) = Room(MUSIC[: 8 * SAMPLE_RATE]).times(START)
+    assert Room(MUSIC[: round((start + 0.6) * SAMPLE_RATE)], db=6).app.listener.pulse.masked
 
 
 @pytest.mark.parametrize("db, told", [(0, 1024), (None, 0)])

@@ -36,6 +36,7 @@ _RIPPLE = const(51)  # a band's rises up to this are left alone, and larger ones
 # this far under the music's peaks, and draws the clock back to where the music shows again.
 _TRACE = const(20 * _DB)
 _MUSIC_FALL = const(5)  # in a block: 3 dB a second
+_PEAK_FALL = const(_DB // 2)  # in a beat
 
 # What counts as a sound other than the machine's.
 _UNLIKE = const(4 * _DB)
@@ -88,6 +89,7 @@ class Pattern:
         self.foreign = 256  # the share of cells that the machine does not explain
         self.covered = 0  # how far the machine's peak stands above the music's
         self.filled = 0  # the mean level
+        self._music = 0  # its recent peak
 
     def forget(self) -> None:
         self.state[_WALTZING] = 0
@@ -108,7 +110,10 @@ class Pattern:
             self.foreign = min(256 * state[_FOREIGN] // state[_KNOWN], 256)
         if state[_COUNT]:
             self.filled = state[_FILLED] // state[_COUNT]
-        self.covered = state[_PEAK] - state[_PEAK_LEFT]
+        # Music that repeats in step with the machine is taken off with it, but is still there.
+        music = state[_PEAK_LEFT] if state[_CLEANING] or state[_CELL] < 0 else 0
+        self._music = max(music, self._music - _PEAK_FALL)
+        self.covered = state[_PEAK] - self._music
         for i in range(_COUNT, _BANDS):
             state[i] = 0
 

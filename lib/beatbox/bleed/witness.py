@@ -3,6 +3,9 @@
 A tracker closes any steady error against music. The box's own machine sounds late by the same
 amount whatever the clock does, so the tracker slows down for it and never catches it. Less of that
 is proof enough if the input surged with the start, or if one pattern has outlasted the music.
+
+Music seldom surges just then, and to take off a machine that is not there costs little. So after a
+surge the machine is presumed to be heard, while the proof is awaited.
 """
 
 from beatbox.native import const, micropython, ptr32, zeros
@@ -37,6 +40,11 @@ _FIRST_BELIEF = const(4 * _BEAT)
 _SURE = const(16 * _BEAT)  # above this, loud music is taken to hide the machine, and costs only 1
 _MOST_BELIEF = const(48 * _BEAT)
 
+# A presumption lasts for so many beats.
+_PRESUMED = const(24)
+_RENEWED = const(4)  # by a beat whose strongest attack is the machine's
+_REFUTED = const(6)  # by one whose strongest is on time, as the clock is then with the music
+
 # The layout of `state`. It starts with each octave's envelope.
 _PEAKS = const(_OCTAVES)  # of each octave before the slave started
 _LOUDEST = const(2 * _OCTAVES)
@@ -56,6 +64,7 @@ class Witness:
             self.state[i] = _QUIETEST - _RANGE
         self._certain = certain
         self._belief = 0
+        self._presumed = 0
         self._surged = False  # the first beat was louder than the music had been
         self._lag_us = 0
         self._period_us = 0
@@ -72,7 +81,8 @@ class Witness:
         lag_us = (_strongest(self.state) - _TICK_BIN) << 10
         if beat == 1:
             self._evidence_us = 0
-            self._surged = self.state[_ABOVE_PEAK] > _SURGE or self._certain
+            self._presumed = _PRESUMED if self.state[_ABOVE_PEAK] > _SURGE else 0
+            self._surged = self._presumed > 0 or self._certain
             self._lag_us = lag_us if self._surged else -_NEAR_US
         elif beat > _OPENING_BEATS:
             self._surged = False
@@ -116,7 +126,12 @@ class Witness:
             self._belief = max(self._belief - _BEAT, 0)
             if not self._belief:  # what surged has drifted against the clock, so it was music
                 self._surged = False
-        self.heard = self._belief > 0 or self._certain
+        if self._presumed > 0:
+            if near and self._belief:
+                self._presumed = min(self._presumed + _RENEWED, _PRESUMED)
+            else:
+                self._presumed -= _REFUTED if abs(lag_us + shift_us) < _SAME_US else 1
+        self.heard = self._belief > 0 or self._presumed > 0 or self._certain
         return found
 
 

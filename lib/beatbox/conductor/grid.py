@@ -38,6 +38,7 @@ _LARGEST_STEP = const(48)  # beyond this, the grids are half a beat apart before
 _SAME_PHASE_US = const(100_000)
 _RELATED_PHASE_US = const(40_000)
 _LONGEST_HELD_MS = const(60_000)
+_YOUNG_MS = const(16_000)  # until then the engine's second thoughts are worth a glide
 _PROVEN = const(1 << 16)
 _LEAST_WEIGHT = const(64)  # of 256: what a rival counts for while our own beats sound as strong
 _WITNESSES = const(4)  # beats whose sound speaks for a grid
@@ -105,7 +106,8 @@ class Grid:
             kind = _UNRELATED  # a fill leaves our beats sounding; another record does not
         row = 3 * kind
         patience = _PATIENCE[row if gliding else row + 1] * 64
-        patience += _PATIENCE[row + 2] * self.held_ms // (_LONGEST_HELD_MS // 64)
+        if not gliding or self.held_ms > _YOUNG_MS:
+            patience += _PATIENCE[row + 2] * self.held_ms // (_LONGEST_HELD_MS // 64)
         if kind == _OFF_BEAT and self._heard.masked:
             patience *= 2  # our own machine hides our beats most
         self._doubt += passed_ms * self._weight(kind) * (_PROVEN >> 8) // patience

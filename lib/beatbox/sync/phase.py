@@ -23,7 +23,7 @@ _FIRM_SCATTER_US = const(4000)
 _SEED_SCATTER_US = const(6000)
 _LEAN = const(14)  # errors lean when their mean is this many sixteenths of their scatter
 _NOISE_US = const(1000)  # kicks and snares are timed this much apart even on a grid
-_HIDDEN_US = const(4000)  # the box's own machine hides late hits, so those that show seem early
+_HIDDEN_US = const(3000)  # the box's own machine hides late hits, so those that show seem early
 
 
 class PhaseLoop:
@@ -54,8 +54,7 @@ class PhaseLoop:
 
     def follow(self, error_us: int) -> None:
         """The pulse's last beat was heard this much later than the pulse had it."""
-        masked = self._pulse.masked
-        if masked:
+        if self._pulse.masked:
             error_us += _HIDDEN_US
         before = self._error_us
         self._error_us = error_us
@@ -83,10 +82,7 @@ class PhaseLoop:
         span = beats * (beats + 1)
         step = 96 * error_us // span
         shift_us = (4 * beats + 2) * error_us // span
-        if masked:
-            # Only a part of each error shows, so the same gains would ring.
-            step >>= 1
-            shift_us += shift_us >> 1
+        if self._pulse.masked:  # only a part of each error shows, so a trend would ring
             self._trend = 0
         else:  # who is speeding up will go on for a while
             self._trend += ((step if self._scatter_us < _WILD_US else 0) - self._trend) // 4
