@@ -71,7 +71,7 @@ def test_it_knows_the_silence_if_the_song_ends_just_as_the_slave_comes_in_again(
     _, again = Room(MUSIC, presses=presses).times(START)
     song = MUSIC[: round((again + 0.1) * SAMPLE_RATE)]
     box = Room(np.concatenate([song, rest(16)]), presses=presses)
-    assert len(box.times(START)) == 2
+    assert box.times(START)[1] == pytest.approx(again)
     assert box.was_silent(again + 10, again + 15) == 1
     assert box.bpm(again + 10, again + 15) == pytest.approx(116, rel=0.02)
 

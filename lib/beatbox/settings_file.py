@@ -110,7 +110,7 @@ def _read(path: str) -> bytes:
             raise SettingError(f"it has {size} bytes, too many for a settings file")
         if size >= 0:
             with open(candidate, "rb") as file:
-                return file.read()
+                return file.read(size)  # without a size, the buffer grows by copying
     return b""
 
 

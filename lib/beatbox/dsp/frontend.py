@@ -58,25 +58,25 @@ class FrontEnd:
         self.accents = memoryview(self.features)[_BANDS : _BANDS + BANDS_PER_OCTAVE[0]]
         # A canceller tells the net here what it took off, as a gap in the music is not a rest.
         self.hidden = memoryview(self.features)[_HEARD:]
-        self._bands = bands or Bands()
+        self._bands = bands = bands or Bands()
         self._state = zeros(_LEVELS_KEPT + _RISES_KEPT)
         for i in range(_LEVELS_KEPT):
             self._state[i] = _QUIET
         self.extremes = zeros(3)
-        self.logs = self._bands.logs
+        self.logs = bands.logs
+        self._measuring = link(bands.calls())
         self.clean_with([])
         bind(self, "process", "_clips")
 
     def clean_with(self, calls: "Calls") -> None:
         """From now on these calls may change `logs` before they are described."""
-        bands = self._bands
         describe = [
             (kernels.describe_bands, self.logs, self._state, self.features, _LOG_SUMS),
             (kernels.detect_attacks, self.logs, self._state, self.features, self.detection),
-            (_take_extremes, bands.peaks, self.extremes),
+            (_take_extremes, self._bands.peaks, self.extremes),
         ]
-        self._chain = link(bands.calls() + calls + describe)
-        self._parts = (run, handle(self._chain))
+        self._describing = link(calls + describe)
+        self._parts = (run, handle(self._measuring), handle(self._describing))
 
     @property
     def lowest(self) -> int:
@@ -94,8 +94,9 @@ class FrontEnd:
 
     @micropython.native
     def process(self, block: "ptr16") -> None:
-        run, chain = self._parts
-        if run(chain, block):
+        run, measure, describe = self._parts
+        run(measure, block)
+        if run(describe, None):
             self.extremes[_HAS_CLIPPED] = self._clips(block, _CLIPPED)
 
     def _clips(self, block: "ptr16", limit: int) -> bool:

@@ -3,7 +3,7 @@
 Each whole-frame period has a ring with a cell for each phase, holding the probability that the last
 beat fell on that frame. Only the cell whose beat is due changes in a frame, so a frame costs one
 step a tempo, however many phases there are. The cells grow with the square of the slowest period,
-so a wide range has a ring for only every third period at its slow end.
+so a wide range has its rings up to 6% apart.
 """
 
 from beatbox.dsp import kernels
@@ -25,7 +25,8 @@ LOYALTY = const(2)  # a tempo must be this many times likelier to be proposed ov
 _FRESH = const(40)  # new probability for every cell, so that any tempo and phase can take over
 
 _FULL = const(1 << 22)  # the sum of all cells stays between a sixteenth of this and this
-_DENSE_CELLS = const(1500)  # as far as 52 BPM, when the range reaches up to 240
+_DENSE_FRAMES = const(59)  # a range that ends by 49 BPM has every period
+_SPARSE = const(17)
 
 # A row of `_tempi`.
 _START = const(0)
@@ -54,8 +55,10 @@ class Lattice:
     def __init__(self, shortest_us: int, longest_us: int) -> None:
         shortest = shortest_us // BLOCK_US
         periods = [shortest]
-        while periods[-1] <= longest_us // BLOCK_US:
-            periods.append(periods[-1] + (1 if sum(periods) < _DENSE_CELLS else 3))
+        slowest = longest_us // BLOCK_US
+        while periods[-1] <= slowest:
+            step = periods[-1] // _SPARSE if slowest > _DENSE_FRAMES else 1
+            periods.append(periods[-1] + min(max(step, 1), 3))
         longest = periods[-1]
         count = len(periods)
         self.period_us = 0

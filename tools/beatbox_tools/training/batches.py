@@ -15,9 +15,9 @@ Floats = NDArray[np.float32]
 
 # Each kind's share of the examples.
 SHARES = {
-    "songs": 30, "excerpts": 6, "mic": 6, "remixes": 7, "generated": 10, "machines": 9,
+    "songs": 30, "excerpts": 6, "mic": 3, "remixes": 7, "generated": 10, "machines": 9,
     "grooves": 5, "scores": 3, "modules": 2, "negative": 6, "layered": 6, "washes": 4,
-    "soundtracks": 26, "triplets": 12, "bleed": 28, "noisy": 24,
+    "soundtracks": 26, "triplets": 12, "bleed": 24,
 }  # fmt: skip
 _FRESH_STARTS = 0.6  # the rest inherit the state of whatever played before, as on stage
 _DECIBEL = 85 / 2 / 1024  # in a band's level

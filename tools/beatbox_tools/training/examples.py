@@ -14,7 +14,7 @@ from beatbox.timing import BLOCK_SAMPLES
 from beatbox_tools.files import whole_file
 from beatbox_tools.training import augment, bleed, targets
 from beatbox_tools.training.material.build import seeded
-from beatbox_tools.training.material.piece import Audio, Piece, Random, T, Times, at_level, pick
+from beatbox_tools.training.material.piece import Audio, Piece, Random, T, Times, pick
 
 Words = NDArray[np.int16]
 
@@ -29,8 +29,6 @@ _BLEEDING = {
     "songs": 2.5, "excerpts": 2, "soundtracks": 0.35, "remixes": 0.25, "generated": 0.12,
     "layered": 0.1, "grooves": 0.2, "machines": 0.1,
 }  # fmt: skip
-# And how many from a small speaker in a noisy place, which make the kind "noisy".
-_NOISY = {"songs": 1, "soundtracks": 0.15, "remixes": 0.2}
 _RECORDED = ("songs", "excerpts", "mic", "remixes", "soundtracks")
 
 
@@ -115,15 +113,6 @@ def _bleeding_variants(cache: Path, number: int, seed: int) -> Iterator[Example]
                 yield _bleeding(path.stem, piece, rng)
 
 
-def _noisy_variants(cache: Path, number: int, seed: int) -> Iterator[Example]:
-    for kind, each in _NOISY.items():
-        for count, path, _ in _share(cache / "train" / kind, each, number):
-            rng = seeded(seed, "noisy", kind, count)
-            piece = Piece.load(path).excerpt(26, rng).faster(1.2 ** rng.triangular(-1, 0, 1))
-            piece.audio = at_level(augment.in_public(piece.audio, rng), rng.uniform(-42, -18))
-            yield example(path.stem, piece, FULL)
-
-
 def cached(path: Path, items: Iterable[T]) -> list[T]:
     """`items` is worked through only if `path` does not hold them yet."""
     if not path.exists():
@@ -142,9 +131,8 @@ def for_training(
             kind: _variants(cache / "train" / kind, each, number, seed, hearing)
             for kind, each in variants.items()
         }
-        if hearing is FULL:  # no other front end has a canceller, or a net large enough for noise
+        if hearing is FULL:  # no other front end has a canceller
             kinds["bleed"] = _bleeding_variants(cache, number, seed)
-            kinds["noisy"] = _noisy_variants(cache, number, seed)
         for kind, fresh in kinds.items():
             path = cache / hearing.name / f"{kind}_{number}.pickle"
             examples.setdefault(kind, []).extend(cached(path, fresh))

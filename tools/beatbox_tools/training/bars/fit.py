@@ -27,7 +27,7 @@ _OUTPUTS = PLACES + 4  # the leak, and three that fill the kernel's group of row
 
 @dataclass(frozen=True)
 class Recipe:
-    hidden: int = 32
+    hidden: int = 24
     steps: int = 2500
     lanes: int = 64  # examples in a step
     beats: int = 64  # of each
