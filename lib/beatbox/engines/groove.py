@@ -237,12 +237,16 @@ class Tracker(Engine):
             self._marked = (self._marked + 1) % _BAR_CYCLE
 
     def _time_beat(self, beat_us: int) -> int:
-        """How much later than the pulse had it the lattice's beat was."""
+        """How much later than the pulse had it the lattice's beat was, or `_NOT_HEARD`."""
         # The lattice counts whole frames. A clear peak of salience times the beat better.
         error_us = self._arbiter.offset_us
         clarity = min(self._memory.peak(beat_us + error_us), _CLEAR_PEAK)
         error_us += (self._memory.peak_time() - beat_us - error_us) * clarity // _CLEAR_PEAK
-        onset_us = self._nearest_onset(beat_us + error_us, _SNAP_US, 0)
+        onset_us = self._nearest_onset(beat_us + error_us, _SNAP_US, _NOT_HEARD)
+        if onset_us == _NOT_HEARD:
+            if self._loop.firm and clarity < _CLEAR_PEAK:
+                return _NOT_HEARD  # as a break begins, the net rings on for a beat or two
+            onset_us = 0
         if self._loop.exact:
             return error_us + onset_us
         # A band's onset is only its first player, so the net and the off-beat before have a say.
