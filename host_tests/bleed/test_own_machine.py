@@ -78,7 +78,7 @@ def test_it_knows_the_silence_if_the_song_ends_just_as_the_slave_comes_in_again(
 
 def test_a_machine_that_comes_in_loudly_is_taken_off_from_its_first_beat():
     (start,) = Room(MUSIC[: 8 * SAMPLE_RATE]).times(START)
-    assert Room(MUSIC[: round((start + 0.6) * SAMPLE_RATE)], db=6).app.listener.pulse.masked
+    assert any(Room(MUSIC[: round((start + 0.6) * SAMPLE_RATE)], db=6).app.listener.front.hidden)
 
 
 @pytest.mark.parametrize("db, told", [(0, 1024), (None, 0)])

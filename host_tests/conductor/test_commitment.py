@@ -35,6 +35,13 @@ def test_with_no_bar_known_it_comes_in_after_a_few_bars_all_the_same():
     assert len(box.times(START)) == 1
 
 
+def test_it_does_not_come_in_on_a_beat_one_that_has_only_just_been_chosen():
+    box = Stage(start="bar").hear(0.5, 0, 2)
+    box.pulse.bar_known = True
+    box.play(1.7).hear(0.5, 0).play(6)
+    assert box.beats[0] == (4.0, 1)
+
+
 def test_it_does_not_come_in_on_a_grid_that_will_not_settle():
     box = Stage(start="bar")
     box.pulse.bar_known = True
@@ -62,6 +69,7 @@ def test_the_same_off_beat_is_believed_sooner_early_in_a_song():
         return beats[abs(off_grid(beats, 0.5, 0.25)) < 0.01][0] - until
 
     assert seconds_to_follow(4) < 3
+    assert seconds_to_follow(15) < 3
     assert 8 < seconds_to_follow(60) < 14
 
 

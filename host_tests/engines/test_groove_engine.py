@@ -112,6 +112,20 @@ def test_the_bar_is_found_and_lasts_through_a_break(style, per_bar):
     assert (locked[17], locked[24], locked[40]) == (True, False, True)
 
 
+@pytest.mark.parametrize("salience, timed", [(60, False), (200, True)])
+def test_on_machine_time_a_faint_beat_with_no_attack_is_not_timed(salience, timed):
+    engine = simulate(
+        as_blocks(sound_of(groove.beat_times(128, 14), "house")), Settings()
+    ).app.listener.engine
+    engine._loop.firm = True
+    engine._memory.peak = lambda at_us: salience
+    engine._nearest_onset = lambda at_us, reach_us, otherwise: otherwise
+    engine._memory.peak_time = lambda: -195_000
+    engine._arbiter.offset_us = 0
+    assert (engine._time_beat(-200_000) == 5000) == timed
+    assert (engine._time_beat(-200_000) > 1_000_000) != timed
+
+
 def test_a_tapped_off_beat_is_kept_and_still_follows_the_tempo():
     beats = groove.beat_times(lambda t: 120 + 0.3 * max(0, t - 14), 30)
     off_beats = (beats[1:] + beats[:-1]) / 2

@@ -34,6 +34,11 @@ def test_a_middling_error_is_closed_with_no_audible_bend(error):
     assert abs(off_grid(box.beat_times(closed_by), 0.5, 1 + error)).max() < 0.005
 
 
+def test_it_hurries_when_a_lean_would_only_fall_further_behind():
+    box = running().hear(0.48, 2.95).play(6)
+    assert abs(off_grid(box.beat_times(4), 0.48, 2.95)).max() < 0.01
+
+
 @pytest.mark.parametrize("period", [0.3, 0.5, 1.0])
 @pytest.mark.parametrize("share", [-0.49, -0.3, -0.1, 0.1, 0.3, 0.49])
 def test_a_jump_is_closed_about_as_fast_as_the_wire_allows_without_overshoot(period, share):

@@ -220,7 +220,7 @@ class App:
         canceller = self._canceller
         if canceller:
             listener.muted = canceller.alone
-            listener.pulse.masked = canceller.working
+            listener.pulse.masked = canceller.masking
         if listener.silent and not by_hand:
             self._silent_us = min(self._silent_us + passed_us, _LONGEST_US)
             if 0 < self.settings.stop_after_silence * 1_000_000 <= self._silent_us:

@@ -33,6 +33,7 @@ class Canceller:
 
     def __init__(self, clock: "Clock", front: "FrontEnd", certain: bool = False) -> None:
         self.working = False  # the machine plays, and is being taken off
+        self.masking = False  # and it is not known to be so prompt that it hides little
         self.alone = False  # nothing but the machine sounds, and the engine is given silence
         self.drowned = False
         self.steps = Steps(self._on_step)
@@ -71,6 +72,7 @@ class Canceller:
         else:
             return witness.latency_us
         self.working = step >= 0 and witness.heard
+        self.masking = self.working and not 0 < witness.latency_us <= _LATE_US
         pattern.apply(self.working, self.alone, witness.latency_us > _LATE_US)
         return witness.latency_us
 

@@ -19,6 +19,7 @@ _QUIETEST = const(-50 * _DB)
 _RANGE = const(42 * _DB)  # under the loudest, where rises begin to count
 _FALL = const(22)  # of an envelope in a hop
 _SURGE = const(5 * _DB)
+_PLAIN_SURGE = const(6 * _DB)
 
 # Rises are summed by their lag behind a step's tick, in bins of 1024 microseconds.
 _BINS = const(64)
@@ -79,10 +80,12 @@ class Witness:
         gone on where all else ended. Returns whether a new latency has been found.
         """
         lag_us = (_strongest(self.state) - _TICK_BIN) << 10
+        on_time = abs(lag_us + shift_us) < _NEAR_US
         if beat == 1:
             self._evidence_us = 0
-            self._presumed = _PRESUMED if self.state[_ABOVE_PEAK] > _SURGE else 0
-            self._surged = self._presumed > 0 or self._certain
+            surge = self.state[_ABOVE_PEAK]
+            self._presumed = _PRESUMED if surge > _PLAIN_SURGE and not on_time else 0
+            self._surged = surge > _SURGE or self._certain
             self._lag_us = lag_us if self._surged else -_NEAR_US
         elif beat > _OPENING_BEATS:
             self._surged = False
@@ -130,7 +133,7 @@ class Witness:
             if near and self._belief:
                 self._presumed = min(self._presumed + _RENEWED, _PRESUMED)
             else:
-                self._presumed -= _REFUTED if abs(lag_us + shift_us) < _SAME_US else 1
+                self._presumed -= _REFUTED if on_time else 1
         self.heard = self._belief > 0 or self._presumed > 0 or self._certain
         return found
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _REVIEW_BLOCKS = const(12)  # at the longest; a move of the engine's pulse brings one at once
 _SETTLED_MS = const(1500)  # a grid is listened to for this long before the slave joins it
+_CHOSEN_MS = const(400)  # and a choice of beat one for this long
 _ENTRY_MS = const(8500)  # of waiting, over which the odds that beat one must have fall to even
 _LONGEST_MS = const(60_000)
 _LOST_MS = const(8000)  # of sound without a beat, after a band
@@ -39,6 +40,7 @@ class Conductor:
         self._moves = 0
         self._blocks = 0  # since the last review
         self._waited_ms = 0  # with a beat to be heard, for the slave to come in
+        self._chosen_ms = 0  # how long one beat has been the likeliest first
         self._beatless_ms = 0
         bind(self, "_review", "_play")
 
@@ -109,16 +111,22 @@ class Conductor:
         pulse.leaving = False
         self._beatless_ms = 0
         lead = SURE
+        fickle = False
         if not bar.told:
             if self._top.counted_in or grid.overrules:
                 bar.count_from_top()
             else:
+                place = pulse.beat_in_bar
                 lead = bar.choose()
+                self._chosen_ms = min(self._chosen_ms + passed_ms, _CHOSEN_MS)
+                if pulse.beat_in_bar != place:
+                    self._chosen_ms = 0
+                fickle = self._chosen_ms < _CHOSEN_MS and self._waited_ms < _ENTRY_MS
         pulse.bar_known = lead >= SURE or (self._heard.bar_known and not self._on_the_bar)
         doubtful = lead * _ENTRY_MS < SURE * (_ENTRY_MS - self._waited_ms)
         # The lock outlasts a song by some seconds, and nobody comes in after the last note.
         over = self._heard.onset_ages[0] > pulse.period_us * 3 >> 1
-        unready = over or grid.held_ms < _SETTLED_MS
+        unready = over or fickle or grid.held_ms < _SETTLED_MS
         pulse.waiting = doubtful or (unready and not self._top.counted_in)
 
     def _play(self, passed_ms: int) -> None:
