@@ -187,7 +187,7 @@ def _glide(state: ptr32, period: int, beat: int, locked: int) -> int:
     recent = state[_RECENT_US] // _RECENT_TICKS
     usual = recent - even  # the stretch that an ear expects
     change = even * _CHANGE >> 10
-    if distance > _GLIDE_US and (usual > 0) != (error > 0):
+    if distance > _GLIDE_US and (usual ^ error) < 0:
         change >>= 1  # off the beat already, and leaning would only fall further behind
     if distance < _CREEP_US and 2 * size < reach:
         stretch = int(_creep(error, even))
