@@ -26,7 +26,7 @@ _FRESH = const(40)  # new probability for every cell, so that any tempo and phas
 
 _FULL = const(1 << 22)  # the sum of all cells stays between a sixteenth of this and this
 _DENSE_FRAMES = const(59)  # a range that ends by 49 BPM has every period
-_SPARSE = const(14)
+_SPARSE = const(15)
 
 # A row of `_tempi`.
 _START = const(0)

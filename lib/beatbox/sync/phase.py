@@ -82,7 +82,10 @@ class PhaseLoop:
         span = beats * (beats + 1)
         step = 96 * error_us // span
         shift_us = (4 * beats + 2) * error_us // span
-        if self._pulse.masked:  # only a part of each error shows, so a trend would ring
+        if self._pulse.masked:
+            # Only a part of each error shows, so the same gains would ring.
+            step >>= 1
+            shift_us += shift_us >> 1
             self._trend = 0
         else:  # who is speeding up will go on for a while
             self._trend += ((step if self._scatter_us < _WILD_US else 0) - self._trend) // 4
