@@ -3,7 +3,7 @@
 Each whole-frame period has a ring with a cell for each phase, holding the probability that the last
 beat fell on that frame. Only the cell whose beat is due changes in a frame, so a frame costs one
 step a tempo, however many phases there are. The cells grow with the square of the slowest period,
-so a wide range has its rings up to 7% apart.
+so a wide range has its rings up to 6% apart.
 """
 
 from beatbox.dsp import kernels
@@ -26,7 +26,8 @@ _FRESH = const(40)  # new probability for every cell, so that any tempo and phas
 
 _FULL = const(1 << 22)  # the sum of all cells stays between a sixteenth of this and this
 _DENSE_FRAMES = const(59)  # a range that ends by 49 BPM has every period
-_SPARSE = const(15)
+_DENSE_CELLS = const(1500)  # a narrow, slow one has every third beyond these
+_SPARSE = const(17)
 
 # A row of `_tempi`.
 _START = const(0)
@@ -56,9 +57,13 @@ class Lattice:
         shortest = shortest_us // BLOCK_US
         periods = [shortest]
         slowest = longest_us // BLOCK_US
+        wide = slowest > _DENSE_FRAMES and slowest > 3 * shortest
         while periods[-1] <= slowest:
-            step = periods[-1] // _SPARSE if slowest > _DENSE_FRAMES else 1
-            periods.append(periods[-1] + min(max(step, 1), 3))
+            if wide:
+                step = periods[-1] // _SPARSE or 1
+            else:
+                step = 1 if sum(periods) < _DENSE_CELLS or slowest <= _DENSE_FRAMES else 3
+            periods.append(periods[-1] + step)
         longest = periods[-1]
         count = len(periods)
         self.period_us = 0
