@@ -25,8 +25,7 @@ LOYALTY = const(2)  # a tempo must be this many times likelier to be proposed ov
 _FRESH = const(40)  # new probability for every cell, so that any tempo and phase can take over
 
 _FULL = const(1 << 22)  # the sum of all cells stays between a sixteenth of this and this
-_DENSE_FRAMES = const(59)  # a range that ends by 49 BPM has every period
-_DENSE_CELLS = const(1500)  # a narrow, slow one has every third beyond these
+_DENSE_FRAMES = const(59)  # a range that ends by 49 BPM has every period; a narrow one, every third
 _SPARSE = const(17)
 
 # A row of `_tempi`.
@@ -57,13 +56,9 @@ class Lattice:
         shortest = shortest_us // BLOCK_US
         periods = [shortest]
         slowest = longest_us // BLOCK_US
-        wide = slowest > _DENSE_FRAMES and slowest > 3 * shortest
+        widest = 1 if slowest <= _DENSE_FRAMES else 3 if slowest <= 3 * shortest else slowest
         while periods[-1] <= slowest:
-            if wide:
-                step = periods[-1] // _SPARSE or 1
-            else:
-                step = 1 if sum(periods) < _DENSE_CELLS or slowest <= _DENSE_FRAMES else 3
-            periods.append(periods[-1] + step)
+            periods.append(periods[-1] + min(periods[-1] // _SPARSE or 1, widest))
         longest = periods[-1]
         count = len(periods)
         self.period_us = 0
