@@ -109,6 +109,18 @@ def test_midi_in_is_pulled_up(chip):
     assert (input_enabled, pull_up, pull_down) == (1, 1, 0)
 
 
+def test_a_loop_that_is_behind_hands_its_ticks_over_before_the_next_analysis(chip):
+    late = Repl(chip).execute(
+        "import time\nfrom beatbox import ports, settings\n"
+        "port = ports.open_port(settings.Settings(display='off'))\n"
+        "port.start()\ntime.sleep(0.045)\nport.blocks_waiting()\n"
+        f"port.send(port.now_us() + 30_000, {CLOCK})\n"
+        "port.take_block()\ntime.sleep(0.04)\nport.blocks_waiting()\n"
+        "port.stop()\nprint(port.late_bytes)"
+    )
+    assert int(late) == 0
+
+
 def test_the_roomier_boards_read_usb_midi_with_the_library(chip):
     repl = Repl(chip)
     repl.execute("from beatbox.ports.circuitpython_usb import UsbMidi\nusb = UsbMidi('cc')")

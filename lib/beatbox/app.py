@@ -114,7 +114,6 @@ class App:
         read_buttons, receive = port.buttons, port.receive
         advance_clock, clock_state = self._clock.as_call()
         fill, conduct, advance_light = self._clock.fill, self.conductor.advance, light.advance
-        needs_asking = port.needs_asking
         until_review = 1
         behind = resting = 0
         while True:
@@ -132,8 +131,6 @@ class App:
             else:
                 try:
                     listener.process(block)  # type: ignore[arg-type]
-                    if needs_asking:
-                        blocks_waiting()
                     listener.think()
                 except Exception as error:
                     self.faults.record("analysis", error)

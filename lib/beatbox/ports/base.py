@@ -18,7 +18,6 @@ class Port:
     """Audio in and timed signals out. No method that runs every block may allocate."""
 
     backend = "native"  # which of the listener's back ends this runtime can run
-    needs_asking = False  # ticks go on only in `blocks_waiting`, and once a block is too seldom
     input_delay_us = 0  # from a sound at the jack to its sample, such as the ADC's filter
     late_bytes = 0  # bytes that `send` was given too late to go out on time
     was_hung = False  # the watchdog ended the run before this one

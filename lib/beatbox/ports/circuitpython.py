@@ -49,7 +49,6 @@ class CircuitPythonPort(Port):
     def __init__(self, profile: "Profile", settings: "Settings", uart: busio.UART) -> None:
         pins = profile.pins
         self.backend = profile.backend
-        self.needs_asking = profile.backend == "ulab_light"  # its blocks take longest
         self.input_delay_us = INPUT_DELAY_US[settings.input]
         self.late_bytes = 0
         self.timeline = Timeline(ticks_us)

@@ -123,6 +123,8 @@ class PioPort(CircuitPythonPort):
         return (now_us - _MARGIN_US) // BLOCK_US if now_us > _MARGIN_US else 0
 
     def take_block(self) -> "Sequence[int] | None":
+        if self._midi.events.count:  # a loop that is behind has not slept since it queued them
+            self.blocks_waiting()
         # An interrupt re-aims the DMA at the end of the ring. While flash is written there are
         # none, so the input may have stopped, and the ring no longer lines up with the time.
         if self._i2s.rxstall:
