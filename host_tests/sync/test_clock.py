@@ -34,6 +34,13 @@ def test_a_middling_error_is_closed_with_no_audible_bend(error):
     assert abs(off_grid(box.beat_times(closed_by), 0.5, 1 + error)).max() < 0.005
 
 
+@pytest.mark.parametrize("period, beat", [(0.512, 3.04), (0.488, 2.95)])
+def test_its_recent_tempo_does_not_hold_it_in_a_flam_with_a_band_that_has_moved(period, beat):
+    box = running().hear(period, beat).play(8)
+    assert abs(off_grid(box.beat_times(4.3), period, beat)).max() < 0.032
+    assert abs(np.diff(box.times(after=3.2)) / (period / 24) - 1).max() < 0.024
+
+
 def test_it_hurries_when_a_lean_would_only_fall_further_behind():
     box = running().hear(0.48, 2.95).play(6)
     assert abs(off_grid(box.beat_times(4), 0.48, 2.95)).max() < 0.01

@@ -23,6 +23,7 @@ _BEND = const(30)  # in 1/1024: 2.93% a tick
 _BRAKING = const(54)  # 1.5 over the bend, and a twentieth more so as never to overshoot
 _CREEP_US = const(2000)  # errors under this are closed at 0.2% of the tempo at most
 _LEAN = const(18)  # in 1/1024 of the recent tempo
+_FLAM_US = const(20_000)  # from here, an ear hears two hits
 _LEAN_TICKS = const(12)  # the time constant with which leaning closes an error
 _EASE = const(10)  # in 1/1024: how much the lean changes in a tick
 _RECENT_TICKS = const(72)
@@ -236,11 +237,17 @@ def _creep(error: int, even: int) -> int:
 
 @micropython.viper
 def _lean(error: int, even: int, usual: int) -> int:
-    """Close the error within 2% of the pulse's tempo, and of the `usual` stretch if they differ."""
+    """Close the error within 2% of the pulse's tempo, and of the `usual` stretch if they differ.
+
+    The usual tempo gives way as a flam opens, or it would hold the clock off a band that has moved.
+    """
+    distance = error if error > 0 else 0 - error
     most = even * _LEAN >> 10
-    stretch = ((error if error > 0 else 0 - error) - _CREEP_US) // _LEAN_TICKS + (even >> 9)
+    stretch = (distance - _CREEP_US) // _LEAN_TICKS + (even >> 9)
     if stretch > most:
         stretch = most
+    if distance > _FLAM_US:
+        most += even * (distance - _FLAM_US >> 10) >> 10  # 1% for 10 ms
     return int(_clamp(stretch if error > 0 else 0 - stretch, usual - most, usual + most))
 
 
