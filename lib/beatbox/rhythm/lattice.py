@@ -20,7 +20,7 @@ NEUTRAL_LOGIT = const(-1536)  # a beat logit that speaks neither for nor against
 LOWEST_LOGIT = const(-5120)
 HIGHEST_LOGIT = const(2150)
 TRUST = const(120)  # doublings of the odds for a unit of logit, in 1/64
-DRIFT = const(3)  # a beat passes 1 / 2**DRIFT of its probability to each neighbouring tempo
+DRIFT = const(4)  # a beat passes 1 / 2**DRIFT of its probability to each neighbouring tempo
 LOYALTY = const(2)  # a tempo must be this many times likelier to be proposed over the present one
 _FRESH = const(40)  # new probability for every cell, so that any tempo and phase can take over
 

@@ -29,7 +29,7 @@ NEUTRAL_LOGIT = const(-1536)
 LOWEST_LOGIT = const(-5120)
 HIGHEST_LOGIT = const(2150)
 TRUST = const(120)
-DRIFT = const(3)
+DRIFT = const(4)
 LOYALTY = const(2)
 
 _FRESH = 4e-6  # of the sum of the tempi's peaks
