@@ -42,6 +42,14 @@ def test_it_does_not_come_in_on_a_beat_one_that_has_only_just_been_chosen():
     assert box.beats[0] == (4.0, 1)
 
 
+def test_beats_as_faint_as_a_crowds_do_not_wear_its_patience_down():
+    box = Stage(start="bar").hear(0.5, 0)
+    box.pulse.faint = True
+    assert box.play(30).beats == []
+    box.pulse.faint = False
+    assert 38.5 < box.play(42).beats[0][0] <= 41
+
+
 def test_it_does_not_come_in_on_a_grid_that_will_not_settle():
     box = Stage(start="bar")
     box.pulse.bar_known = True
@@ -91,6 +99,27 @@ def test_another_octave_keeps_ours_in_time():
     box = settled().hear(1.02, 40).play(50)
     assert np.diff(box.beat_times(46)) == pytest.approx(0.51, abs=0.002)
     assert abs(off_grid(box.beat_times(46), 0.51, 40)).max() < 0.003
+
+
+@pytest.mark.parametrize("off_beats, stops, period", [(40, 0, 0.5), (0, 1, 1)])
+def test_double_time_is_stopped_for_only_if_every_other_beat_is_empty(off_beats, stops, period):
+    box = settled()
+
+    def attack_at(at_us):
+        return 90 if abs(off_grid([box.port.seconds(at_us)], 1, 0)[0]) < 0.1 else off_beats
+
+    box.pulse.attack_at = attack_at
+    box.hear(1, 40).play(120)
+    assert len(box.times(STOP)) == stops
+    assert np.diff(box.beat_times(100)) == pytest.approx(period, abs=0.001)
+
+
+@pytest.mark.parametrize("period, beat", [(0.5, 40.15), (0.5, 39.85), (0.485, 39.87)])
+def test_a_stumble_of_a_part_of_a_beat_is_glided_after_and_the_bar_kept(period, beat):
+    box = settled().hear(period, beat).play(55)
+    assert len(box.times(STOP)) == 0
+    assert abs(off_grid(box.beat_times(44, position=1), 4 * period, beat)).max() < 0.005
+    check_wire(box)
 
 
 def test_a_change_of_a_few_percent_is_followed_without_stopping():
@@ -146,6 +175,16 @@ def test_until_the_slave_can_be_moved_the_latest_opinion_of_the_bar_counts(shift
     assert len(box.times(START)) == starts
     bars = box.beat_times(start + 4.5, position=1)
     assert abs(off_grid(bars, 2, start - shift / 2)).max() < 0.002
+
+
+@pytest.mark.parametrize("against, starts", [(20, 1), (60, 2)])
+def test_a_guess_that_is_surely_wrong_goes_though_two_counts_are_still_level(against, starts):
+    box = Stage(start="auto").hear(0.5, 0).play(1)
+    (start,) = box.times(START)
+    box.pulse.bar_odds[:4] = bytes((0, against, 1, against))
+    box.hear(0.5, start, 1).play(20)
+    assert len(box.times(START)) == starts
+    assert abs(off_grid(box.beat_times(8, position=1), 2, start - (starts - 1) / 2)).max() < 0.002
 
 
 @pytest.mark.parametrize("start", ["bar", "auto"])

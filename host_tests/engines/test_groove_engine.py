@@ -76,6 +76,13 @@ def test_nothing_without_a_beat_starts_it():
         assert perform(sound).messages == []
 
 
+def test_beats_are_faint_in_noise_and_not_in_a_groove():
+    band = sound_of(groove.beat_times(120, 8))
+    noise = 0.05 * np.random.default_rng(0).standard_normal(6 * SAMPLE_RATE)
+    assert not perform(band[: 7 * SAMPLE_RATE]).app.listener.pulse.faint
+    assert perform(np.concatenate([band, noise])).app.listener.pulse.faint
+
+
 def test_a_rough_count_in_is_played_from_its_third_beat():
     beats = groove.beat_times(108, 8)
     beats[1] += 0.012

@@ -57,6 +57,13 @@ class Bar:
                 second = against
         return second - least
 
+    def odds_against(self, ahead: int) -> int:
+        """The engine's, of a count that is this many beats ahead of ours."""
+        heard = self._heard
+        played = self._played
+        shift = played.beat_in_bar + ahead - heard.place_at(played.beat_us)
+        return heard.odds_against(shift % heard.beats_per_bar)
+
     def judge(self, passed_ms: int) -> None:
         """Move a known bar once the engine has spoken against it for long enough."""
         heard = self._heard

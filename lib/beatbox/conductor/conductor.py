@@ -39,7 +39,7 @@ class Conductor:
         self._bar = Bar(self._heard, self.pulse, self._top)
         self._moves = 0
         self._blocks = 0  # since the last review
-        self._waited_ms = 0  # with a beat to be heard, for the slave to come in
+        self._waited_ms = 0  # with a plain beat to be heard, for the slave to come in
         self._chosen_ms = 0  # how long one beat has been the likeliest first
         self._beatless_ms = 0
         bind(self, "_review", "_play")
@@ -92,6 +92,7 @@ class Conductor:
     def _listen(self, passed_ms: int) -> None:
         """The slave is stopped: decide when it may come in."""
         pulse = self.pulse
+        heard = self._heard
         grid = self._grid
         bar = self._bar
         if (
@@ -103,10 +104,11 @@ class Conductor:
             grid.adopt()
             grid.try_off_beat()
             bar.forget()
-        if self._heard.locked:
+        if not heard.locked:
+            grid.held_ms = 0
+        if heard.locked and not heard.faint:
             self._waited_ms = min(self._waited_ms + passed_ms, _LONGEST_MS)
         else:
-            grid.held_ms = 0
             self._waited_ms = max(0, self._waited_ms - (passed_ms >> 2))
         pulse.leaving = False
         self._beatless_ms = 0
@@ -122,10 +124,10 @@ class Conductor:
                 if pulse.beat_in_bar != place:
                     self._chosen_ms = 0
                 fickle = self._chosen_ms < _CHOSEN_MS and self._waited_ms < _ENTRY_MS
-        pulse.bar_known = lead >= SURE or (self._heard.bar_known and not self._on_the_bar)
+        pulse.bar_known = lead >= SURE or (heard.bar_known and not self._on_the_bar)
         doubtful = lead * _ENTRY_MS < SURE * (_ENTRY_MS - self._waited_ms)
         # The lock outlasts a song by some seconds, and nobody comes in after the last note.
-        over = self._heard.onset_ages[0] > pulse.period_us * 3 >> 1
+        over = heard.onset_ages[0] > pulse.period_us * 3 >> 1
         unready = over or fickle or grid.held_ms < _SETTLED_MS
         pulse.waiting = doubtful or (unready and not self._top.counted_in)
 
@@ -156,13 +158,17 @@ class Conductor:
             self._beatless_ms = 0
             if grid.agrees and not bar.told:
                 if not pulse.bar_known:
-                    if heard.bar_known:
-                        self._find_bar()
+                    self._find_bar()
                 elif self._transport.astray:  # until it has moved, a second thought is free
                     bar.choose()
                 else:
                     bar.judge(passed_ms)
 
     def _find_bar(self) -> None:
-        """The slave came in on a guess, which the first sure opinion replaces."""
-        self.pulse.bar_known = self._bar.choose() >= SURE or not self._on_the_bar
+        """The slave came in on a guess, which goes once it is surely wrong or another is sure."""
+        bar = self._bar
+        if bar.odds_against(self._transport.astray) >= SURE:
+            bar.choose()
+            self.pulse.bar_known = True
+        elif self._heard.bar_known:
+            self.pulse.bar_known = bar.choose() >= SURE or not self._on_the_bar

@@ -16,6 +16,7 @@ _OFF_BEAT = const(2)
 _CROSS = const(3)  # three against two or four
 _UNRELATED = const(4)
 _NEW_TEMPO = const(5)  # it has pulled away from ours, as when a band steps up
+_SLIPPED = const(6)  # it has jumped from ours by a part of a beat, as after a stumble
 
 # For each of those, how long the plainest evidence must last, in 1/16 s: the least for a slave
 # that glides, the least for one that must stop, and what a minute of agreement adds.
@@ -27,6 +28,7 @@ _PATIENCE = bytes((
     2, 24, 255,
     1, 16, 24,
     1, 2, 4,
+    1, 4, 8,
 ))
 # Their periods to ours.
 _RATIOS = bytes((1, 1, 2, 1, 1, 2, 3, 2, 2, 3, 4, 3, 3, 4))
@@ -51,7 +53,7 @@ class Grid:
     def __init__(self, heard: "Pulse", played: "Pulse", top: "Top") -> None:
         self.agrees = False  # the engine hears the very grid that is played
         self.overrules = False  # it hears the off-beat, but all else speaks for our beat
-        self.carries_on = False  # it hears the same song at another tempo
+        self.carries_on = False  # it hears the same song, at another tempo or a little to one side
         self.held_ms = 0  # how long things have gone well
         self._heard = heard
         self._played = played
@@ -90,13 +92,18 @@ class Grid:
         """
         kind = self._relate()
         self.agrees = kind == _SAME
-        self.carries_on = kind == _NEW_TEMPO
+        self.carries_on = kind >= _NEW_TEMPO
         if kind <= _OFF_BEAT:
             self._played.place(self._period_us, self._played.beat_us + self._offset_us)
+        elif kind == _SLIPPED:  # or we would drift on, to be caught by its off-beat
+            self._played.place(self._period_us, self._played.beat_us)
         if self._top.was_beat and not self._vouched:
             self._vouched = self._top.lies_on(self._played, 0)
         self.overrules = kind == _OFF_BEAT and self._vouched and self._is_struck_harder()
-        if not self._heard.locked or (told and kind == _OCTAVE):
+        if not self._heard.locked:
+            return False
+        # Half or double time is still with the band, and only empty beats are worth a stop.
+        if kind == _OCTAVE and (told or (not gliding and self._is_struck())):
             return False
         if kind == _SAME or self.overrules:
             self.held_ms = min(self.held_ms + passed_ms, _LONGEST_HELD_MS)
@@ -126,19 +133,24 @@ class Grid:
                 step_us = self._period_us // ours
                 if not i and self._meets(late_us, step_us, min(_SAME_PHASE_US, step_us // 5)):
                     return _SAME
+                if not i and self._was_one() and self._meets(late_us, step_us, step_us * 3 >> 3):
+                    return _SLIPPED
                 if theirs + ours > 3:
                     return _CROSS if self._meets(late_us, step_us, step_us >> 2) else _UNRELATED
                 if self._meets(late_us, self._period_us >> 1, _RELATED_PHASE_US):
                     return _OCTAVE if i else _OFF_BEAT
         return _NEW_TEMPO if self._has_just_parted() else _UNRELATED
 
+    def _was_one(self) -> bool:
+        """Whether the two grids agreed until they parted as they now lie."""
+        return (self.agrees or self.carries_on) and self.held_ms > 0
+
     def _has_just_parted(self) -> bool:
         """Whether the grids were one a moment ago, and the other tempo explains their offset."""
         played = self._played
         step_us = self._heard.period_us - played.period_us
         return (
-            (self.agrees or self.carries_on)
-            and self.held_ms > 0
+            self._was_one()
             and _RELATED_TEMPO <= abs(step_us) // (played.period_us >> 8) < _LARGEST_STEP
             and (step_us > 0) == (played.offset(self._heard.beat_us) > 0)
         )

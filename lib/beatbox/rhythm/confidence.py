@@ -14,6 +14,7 @@ _LOST = const(100_000)
 _SCEPTICISM = const(700)  # taken off the logit until the lock
 _STRENGTH_WORTH = const(16)  # and added for each step of salience on the proposed beats
 _LEAST_SHARE = const(40)
+_FAINT_BEATS = const(48)
 _PLAIN_BEATS = const(160)  # this salience keeps a lock, though the net doubts that it is music
 
 # In 1/256 of the salience that this music's beats usually have.
@@ -22,7 +23,7 @@ _TO_HEAR = const(50)
 
 
 class Confidence:
-    """Keeps the pulse's `confidence` and `locked`. Saliences run to 255."""
+    """Keeps the pulse's `confidence`, `locked` and `faint`. Saliences run to 255."""
 
     def __init__(self, pulse: "Pulse") -> None:
         self._pulse = pulse
@@ -50,6 +51,7 @@ class Confidence:
             pulse.locked = evidence > _LOST
         else:
             pulse.locked = evidence > _ENOUGH and share > _LEAST_SHARE
+        pulse.faint = strength < _FAINT_BEATS
         pulse.confidence = evidence * 100 // _MOST * share + 128 >> 8
 
     def would_move(self, strength: int) -> bool:

@@ -46,7 +46,7 @@ class Transport:
         on_beat: "Callable[[int, int], None]",
     ) -> None:
         self.running = False  # as of the last tick queued
-        self.astray = False  # the slave has yet to be brought to the pulse's bar
+        self.astray = 0  # how many beats the slave is ahead of the pulse in its bar
         self.on_beat = on_beat  # told each beat's time and place in the bar, from 0; -1 if stopped
         self.on_step: Callable[[int, int, int], None] | None = None  # as `Steps.expect`
         self._send = port.send
@@ -133,7 +133,7 @@ class Transport:
             self._toggling = False
             self._stop(at_us, gap_us)
         self._move = _UNDECIDED
-        self.astray = self._song_beat % per_bar != place
+        self.astray = (self._song_beat - place) % per_bar
 
         self._lines.begin_beat(pulse.period_us)
         self._eventful = _EVERY_TICK
