@@ -39,6 +39,14 @@ def test_it_follows_the_band_and_then_holds_its_tempo_in_silence(room):
     assert box.bpm(32, 36) == pytest.approx(box.bpm(27, 31), rel=1e-4)
 
 
+@pytest.mark.parametrize("engine", ["groove", "ioi", "comb"])
+def test_a_machine_too_quiet_to_count_as_sound_is_not_followed_through_a_long_silence(engine):
+    box = Room(np.concatenate([MUSIC, rest(50)]), db=-58, engine=engine)
+    assert box.was_silent(24, 70) == 1
+    assert "locked" not in box.states[round(28 / BLOCK) :]
+    assert box.bpm(66, 70) == pytest.approx(box.bpm(27, 31), rel=1e-4)
+
+
 @pytest.mark.parametrize(("latency", "bleed"), [(0.003, "auto"), (0, "on")])
 def test_it_knows_its_machine_on_a_mixers_master(latency, bleed):
     """With no latency to go by, this takes a band that keeps close to a click."""

@@ -4,7 +4,7 @@ from beatbox.sync.phase import PhaseLoop
 from beatbox.sync.pulse import Pulse
 
 
-def follow(beats_us, masked=False, showing=1):
+def follow(beats_us, masked=False, showing=1, vague=False):
     """The loop after these beats, and how far it had each of them wrong beforehand."""
     pulse = Pulse()
     pulse.masked = masked
@@ -15,7 +15,7 @@ def follow(beats_us, masked=False, showing=1):
     for gap in np.diff(np.round(beats_us).astype(int)).tolist():
         pulse.place(pulse.period_us, pulse.beat_us - gap)  # 100 ms after the beat
         errors.append(pulse.offset(-100_000))
-        loop.follow(round(showing * errors[-1]))
+        loop.follow(round(showing * errors[-1]), vague)
     return loop, pulse, np.abs(errors)
 
 
@@ -43,3 +43,12 @@ def test_a_masked_loop_does_not_ring_when_little_of_each_error_shows():
     beats[20:] += 60_000
     masked, plain = (np.ptp(follow(beats, masked, 0.15)[2][-20::2]) for masked in (True, False))
     assert masked < 10_000 < 30_000 < plain
+
+
+def test_vague_beats_bend_the_tempo_less_and_a_machines_are_followed_as_closely():
+    def tempo_errors(jitter_us, vague):
+        beats = 500_000 * np.arange(60) + np.random.default_rng(1).normal(0, jitter_us, 60)
+        return [follow(beats[:end], vague=vague)[1].period_us - 500_000 for end in range(30, 60)]
+
+    assert np.std(tempo_errors(12_000, True)) < 0.75 * np.std(tempo_errors(12_000, False))
+    assert np.std(tempo_errors(700, True)) < 1.1 * np.std(tempo_errors(700, False))

@@ -161,7 +161,7 @@ class Listener:
             levels[_QUIET] = 0
         elif levels[_QUIET] < _QUIET_REVIEWS:
             levels[_QUIET] += 1
-        self.silent = levels[_QUIET] == _QUIET_REVIEWS
+        self.silent = self.pulse.silent = levels[_QUIET] == _QUIET_REVIEWS
         if self.pulse.locked:
             self._opening.interrupt(swing)
         if not self._tatum and self._settings.sync == "tatum":

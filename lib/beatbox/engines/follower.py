@@ -82,7 +82,7 @@ class Follower(Engine):
     def judge_tempo(self, confidence: int) -> None:
         """Act on the scale's latest choice."""
         pulse = self.pulse
-        resting = self.onsets.ages[0] > _LONGEST_REST_US
+        resting = pulse.silent or self.onsets.ages[0] > _LONGEST_REST_US
         pulse.confidence = 0 if resting else min(confidence, 100)
         if pulse.confidence < _UNSURE:
             pulse.locked = False

@@ -222,7 +222,7 @@ class Tracker(Engine):
             # The player is ahead of what the lattice knows, so only the onsets can help.
             error_us = self._nearest_onset(beat_us, _TAPPED_REACH_US, _NOT_HEARD)
         if error_us != _NOT_HEARD:
-            loop.follow(error_us)
+            loop.follow(error_us, self._confidence.vague)
             pulse.firm = loop.firm
             self._misses = 0
         elif self._misses < _BREAK_BEATS:

@@ -42,7 +42,7 @@ class Tracker(Follower):
     def process(self, heard: bool) -> None:
         self.show_salience()
         pulse = self.pulse
-        if self.onsets.fresh and pulse.period_us and self.is_beat():
+        if self.onsets.fresh and pulse.period_us and not pulse.silent and self.is_beat():
             age = self.onsets.ages[0]
             # In dense music off-beats pass the selector too. They must not pull at the loop.
             if not self.follow(-age) and not self.steered:

@@ -16,6 +16,7 @@ _STRENGTH_WORTH = const(16)  # and added for each step of salience on the propos
 _LEAST_SHARE = const(40)
 _FAINT_BEATS = const(48)
 _PLAIN_BEATS = const(160)  # this salience keeps a lock, though the net doubts that it is music
+_SURE_BEATS = const(200)
 
 # In 1/256 of the salience that this music's beats usually have.
 _TO_MOVE = const(90)
@@ -26,6 +27,7 @@ class Confidence:
     """Keeps the pulse's `confidence`, `locked` and `faint`. Saliences run to 255."""
 
     def __init__(self, pulse: "Pulse") -> None:
+        self.vague = False  # the net is seldom sure of this music's beats
         self._pulse = pulse
         self._evidence = 0
         self._usual = 0  # salience of a beat, in 1/256
@@ -50,7 +52,7 @@ class Confidence:
         if pulse.locked:
             pulse.locked = evidence > _LOST
         else:
-            pulse.locked = evidence > _ENOUGH and share > _LEAST_SHARE
+            pulse.locked = evidence > _ENOUGH and share > _LEAST_SHARE and not pulse.silent
         pulse.faint = strength < _FAINT_BEATS
         pulse.confidence = evidence * 100 // _MOST * share + 128 >> 8
 
@@ -70,4 +72,5 @@ class Confidence:
             return False
         change = (salience << 8) - self._usual
         self._usual += change >> (6 if firm and change < 0 else 3)
+        self.vague = self._usual < _SURE_BEATS << 8
         return self.is_beat(salience)

@@ -52,9 +52,13 @@ class PhaseLoop:
         self.reach_us = 3 * _SEED_SCATTER_US
         self.firm = self.exact = False
 
-    def follow(self, error_us: int) -> None:
-        """The pulse's last beat was heard this much later than the pulse had it."""
-        if self._pulse.masked:
+    def follow(self, error_us: int, vague: bool = False) -> None:
+        """The pulse's last beat was heard this much later than the pulse had it.
+
+        The music's beats are `vague` if it is often doubtful which sound they are.
+        """
+        masked = self._pulse.masked
+        if masked:
             error_us += _HIDDEN_US
         before = self._error_us
         self._error_us = error_us
@@ -82,10 +86,15 @@ class PhaseLoop:
         span = beats * (beats + 1)
         step = 96 * error_us // span
         shift_us = (4 * beats + 2) * error_us // span
-        if self._pulse.masked:
+        if masked:
             # Only a part of each error shows, so the same gains would ring.
             step >>= 1
             shift_us += shift_us >> 1
+            self._trend = 0
+        elif vague and not self.exact:
+            # Errors that lean are then mostly mishearing, and to chase them makes the tempo lurch.
+            step = step * 3 >> 2
+            shift_us += shift_us >> 2
             self._trend = 0
         else:  # who is speeding up will go on for a while
             self._trend += ((step if self._scatter_us < _WILD_US else 0) - self._trend) // 4

@@ -30,7 +30,10 @@ class Pulse:
         self.confidence = 0  # 0 to 100
         self.locked = False  # the beat is being heard; otherwise the grid only coasts
         self.moves = 0  # changes whenever there is news other than the passing of time
-        self.masked = False  # told to the engine: the box's own machine hides some of each beat
+
+        # What the engine is told.
+        self.masked = False  # the box's own machine hides some of each beat
+        self.silent = False  # whatever it makes of the input is too quiet to be music
 
         # An engine's evidence, as far as it has any.
         self.firm = False  # the music keeps machine time
