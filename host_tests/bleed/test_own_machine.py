@@ -3,10 +3,13 @@ import pytest
 from closed_loop import SHUFFLE, WALTZ, Room, band, loop, rest
 
 from beatbox.panel.buttons import NAMES
+from beatbox.settings import Settings
 from beatbox.timing import SAMPLE_RATE
+from beatbox_tools import groove
 from beatbox_tools.presses import Press
+from beatbox_tools.simulate import simulate
 from beatbox_tools.wire import START, STOP
-from stage import BLOCK
+from stage import BLOCK, as_blocks
 
 MUSIC, BEATS = band(116, 20)
 SONG_THEN_REST = np.concatenate([MUSIC, rest(16)])
@@ -102,6 +105,16 @@ def test_another_machine_changes_no_byte(style):
     box = Room(music, db=None)
     assert box.times(START)
     assert box.messages == Room(music, db=None, bleed="off").messages
+
+
+@pytest.mark.parametrize("late_ms", [0, 4, 8])
+def test_the_last_hits_of_a_record_do_not_pass_for_the_machine_in_the_silence_after(late_ms):
+    beats = groove.beat_times(124, 12)
+    beats[-2:] += late_ms / 1000
+    sound = np.concatenate([groove.play(beats, "house", SAMPLE_RATE), rest(5)])
+    muted = []
+    simulate(as_blocks(sound), Settings(), observe=lambda _, app: muted.append(app.listener.muted))
+    assert not any(muted)
 
 
 def test_a_loop_that_comes_in_with_the_start_is_not_silence():

@@ -51,7 +51,8 @@ _PEAKS = const(_OCTAVES)  # of each octave before the slave started
 _LOUDEST = const(2 * _OCTAVES)
 _ABOVE_PEAK = const(13)  # the most that an octave has stood above its peak since the start
 _SHARP = const(14)  # whether the strongest lag stood out of the last beat's
-_RISES = const(15)
+_RISEN = const(15)  # whether any level has risen in this beat
+_RISES = const(16)
 
 
 class Witness:
@@ -95,7 +96,9 @@ class Witness:
         late_us = lag_us + shift_us - _ON_TIME_US
         # A clock that holds its tempo for want of music proves nothing by being early.
         held = self.heard and period_us == self._period_us
-        if held or lag_us < 0 or abs(lag_us - self._lag_us) > _SAME_US:
+        stale = not self.state[_RISEN]  # in a silence, the last hit would speak again and again
+        self.state[_RISEN] = 0
+        if held or stale or lag_us < 0 or abs(lag_us - self._lag_us) > _SAME_US:
             evidence_us -= evidence_us >> 2
         elif self._surged and accompanied:  # it came with the start, and keeps to our time alone
             evidence_us += max(late_us, 2 * _SLIGHT_US)
@@ -160,6 +163,7 @@ def gather(state: ptr32, logs: ptr32, places: ptr32) -> int:
                 lag = (places[_AGES + hop] >> 10) - octave  # each octave answers a little later
                 if 0 <= lag < _BINS:
                     state[_RISES + lag] += rise
+                    state[_RISEN] = 1
             hop += 1
         state[octave] = envelope
         if top > state[_LOUDEST]:
