@@ -58,6 +58,12 @@ def test_the_same_music_has_the_same_tempo_in_any_format(groove_file, capsys):
     assert tempi == pytest.approx([123] * 4, abs=0.2)
 
 
+@pytest.mark.parametrize("board", ["pico-circuitpython", "pico2-circuitpython"])
+def test_the_analysis_of_a_board_without_the_canceller_runs_too(groove_file, capsys, board):
+    assert track(groove_file(123, 14)[0], "--board", board) == 0
+    assert float(capsys.readouterr().out.split()[1]) == pytest.approx(123, abs=0.5)
+
+
 def test_silence_leaves_empty_results(tmp_path, capsys):
     soundfile.write(tmp_path / "quiet.wav", np.zeros(8000), 8000)
     assert track(tmp_path / "quiet.wav", "--out", tmp_path, "--midi", "--plot", "--drums") == 0

@@ -64,7 +64,7 @@ class App:
             listener, self._clock, self.transport, settings, port.input_delay_us, self.conductor
         )
         self._canceller = None
-        if port.backend == "native" and settings.bleed != "off" and hasattr(listener, "front"):
+        if settings.bleed != "off" and hasattr(getattr(listener, "front", None), "clean_with"):
             from beatbox.bleed.canceller import Canceller
 
             self._canceller = Canceller(self._clock, listener.front, settings.bleed == "on")
