@@ -14,9 +14,9 @@ _LOST = const(100_000)
 _SCEPTICISM = const(700)  # taken off the logit until the lock
 _STRENGTH_WORTH = const(16)  # and added for each step of salience on the proposed beats
 _LEAST_SHARE = const(40)
-_FAINT_BEATS = const(48)
+_FAINT_BEATS = const(48)  # a crowd's noise mostly stays under this salience
 _PLAIN_BEATS = const(160)  # this salience keeps a lock, though the net doubts that it is music
-_SURE_BEATS = const(200)
+_SURE_BEATS = const(200)  # music whose beats usually fall short of this is vague
 
 # In 1/256 of the salience that this music's beats usually have.
 _TO_MOVE = const(90)
