@@ -22,6 +22,15 @@ PERIOD = 2048
 QUICK = ["--set=start=instant", "--set=min_bpm=150", "--set=align_bar=off", "--margin=500"]
 
 
+def are_gone(client, ports):
+    from jack import JackError  # the import fails where JACK is missing
+
+    try:
+        return not client.get_ports(ports)
+    except JackError:  # one went between being listed and being looked up: ask again
+        return False
+
+
 def test_a_song_gives_tracks_wire_on_the_music_and_sigterm_stops_it():
     beats = groove.beat_times(170, 4.5, first=0.2)
     sound = groove.play(beats, "click", studio.RATE)[:, None]
@@ -98,7 +107,7 @@ def test_portaudio_and_rtmidi_carry_the_sound_the_clock_and_the_pedal(
                 live.wait_for("holding")
                 live.process.kill()  # even this sends Stop
                 wait_until(lambda: slave.messages[-1][1] == STOP, "Stop")
-                wait_until(lambda: not pedal.get_ports("beatbox|PortAudio"), "the drivers to go")
+                wait_until(lambda: are_gone(pedal, "beatbox|PortAudio"), "the drivers to go")
 
 
 @pytest.mark.parametrize("use_jack", [True, False], ids=["jack", "portaudio"])
