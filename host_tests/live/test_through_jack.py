@@ -2,6 +2,7 @@
 
 import signal
 from contextlib import closing
+from functools import partial
 from queue import SimpleQueue
 
 import numpy as np
@@ -9,10 +10,13 @@ import pytest
 import soundfile
 
 from beatbox_tools import groove
+from beatbox_tools.errors import UserError
 from beatbox_tools.live import events, worker
 from beatbox_tools.live.bench import song, studio
 from beatbox_tools.live.bench.running import Live, wait_until
 from beatbox_tools.live.choosing import Wishes, choose
+from beatbox_tools.live.drivers import jack_client
+from beatbox_tools.live.drivers.pipe import load
 from beatbox_tools.live.drivers.survey import Survey
 from beatbox_tools.wire import CLOCK, START, STOP
 
@@ -20,15 +24,6 @@ pytestmark = pytest.mark.usefixtures("needs_jack")
 
 PERIOD = 2048
 QUICK = ["--set=start=instant", "--set=min_bpm=150", "--set=align_bar=off", "--margin=500"]
-
-
-def are_gone(client, ports):
-    from jack import JackError  # the import fails where JACK is missing
-
-    try:
-        return not client.get_ports(ports)
-    except JackError:  # one went between being listed and being looked up: ask again
-        return False
 
 
 def test_a_song_gives_tracks_wire_on_the_music_and_sigterm_stops_it():
@@ -107,7 +102,8 @@ def test_portaudio_and_rtmidi_carry_the_sound_the_clock_and_the_pedal(
                 live.wait_for("holding")
                 live.process.kill()  # even this sends Stop
                 wait_until(lambda: slave.messages[-1][1] == STOP, "Stop")
-                wait_until(lambda: are_gone(pedal, "beatbox|PortAudio"), "the drivers to go")
+                ours = partial(pedal.get_ports, "beatbox|PortAudio")
+                wait_until(lambda: not jack_client.listed(ours), "the drivers to go")
 
 
 @pytest.mark.parametrize("use_jack", [True, False], ids=["jack", "portaudio"])
@@ -132,3 +128,32 @@ def test_a_recording_is_played_aloud_as_it_is_heard_and_then_ends(tmp_path, monk
                         heard.extend(np.frombuffer(event.sides[0], np.float32))
     assert np.array(heard[: len(sound)]) == pytest.approx(sound, abs=1e-5)
     assert np.array([level for level in played if level > 0.05]) == pytest.approx(sound, abs=1e-5)
+
+
+@pytest.mark.parametrize("kind", ["outports", "midi_inports"])
+def test_a_port_that_goes_while_ports_are_listed_is_left_out(monkeypatch, kind):
+    look_up = load("jack").Client.get_port_by_name
+    with studio.server(PERIOD) as jack, jack.client("other") as other:
+        monkeypatch.setenv("JACK_DEFAULT_SERVER", jack.name)
+        ports = getattr(other, kind)
+        ports.register("stays")
+        before = jack_client.devices()
+        leaving = ports.register("goes")
+        assert jack_client.devices() != before
+
+        def too_late(client, name):
+            if name == "other:goes" and leaving in ports:
+                leaving.unregister()
+            return look_up(client, name)
+
+        monkeypatch.setattr(load("jack").Client, "get_port_by_name", too_late)
+        assert jack_client.devices() == before
+
+
+def test_a_server_that_keeps_listing_a_missing_port_is_named():
+    with (
+        studio.server(PERIOD) as jack,
+        jack.client("other") as other,
+        pytest.raises(UserError, match="JACK server lists ports that are not there"),
+    ):
+        jack_client.listed(lambda: [other.get_port_by_name("nobody:home")])

@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ import numpy as np
 from beatbox_tools.audio import Samples
 from beatbox_tools.errors import UserError
 from beatbox_tools.live.bench.running import environment, wait_until
-from beatbox_tools.live.drivers.jack_client import CAPTURE, PLAYBACK, address, library
+from beatbox_tools.live.drivers.jack_client import CAPTURE, PLAYBACK, address, library, listed
 from beatbox_tools.live.drivers.pipe import load
 from beatbox_tools.wire import CLOCK, CONTINUE, START, STOP
 
@@ -178,8 +179,9 @@ def clock_dump(jack: Server, port: str) -> Iterator[list[tuple[int, int]]]:
         )
         try:
             with jack.client("watch") as watch:
+                partners = partial(watch.get_all_connections, port)
                 wait_until(
-                    lambda: any("mclk" in other.name for other in watch.get_all_connections(port)),
+                    lambda: any("mclk" in other.name for other in listed(partners)),
                     "jack_mclk_dump to connect",
                 )
             yield messages

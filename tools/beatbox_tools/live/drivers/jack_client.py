@@ -4,6 +4,8 @@ import ctypes
 import threading
 import time
 from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -18,6 +20,7 @@ CLIENT = "beatbox"
 CAPTURE, PLAYBACK = 0, 1  # the two kinds of latency
 _GLANCE = 0.25  # seconds
 _FRAME_MASK = 0xFFFFFFFF  # JACK's count of frames wraps after a day
+_LISTINGS = 100  # more than a client that leaves has ports
 _CYCLES_TO_STOP = 3  # one for Stop, and two for the card to play it
 
 
@@ -29,9 +32,21 @@ def _connect(name: str) -> Any:
         raise UserError("the JACK server is not running") from None
 
 
+def listed(ask: Callable[[], list[Any]]) -> list[Any]:
+    """The ports that `ask` lists. JACK-Client raises if one goes while it looks up their names."""
+    for _ in range(_LISTINGS):
+        with suppress(load("jack").JackError):
+            return ask()
+    raise UserError("the JACK server lists ports that are not there; restart it")
+
+
+def _midi_ports(client: Any, **direction: bool) -> list[str]:
+    return [port.name for port in listed(lambda: client.get_ports(is_midi=True, **direction))]
+
+
 def _audio_ports(client: Any, **direction: bool) -> list[str]:
     """The hardware's come first."""
-    ports = client.get_ports(is_audio=True, **direction)
+    ports = listed(lambda: client.get_ports(is_audio=True, **direction))
     return [port.name for port in sorted(ports, key=lambda port: not port.is_physical)]
 
 
@@ -49,8 +64,8 @@ def devices() -> tuple[dict[str, int], dict[str, int], list[str], list[str]] | N
         return (
             Counter(map(_owner, _audio_ports(client, is_output=True))),
             Counter(map(_owner, _audio_ports(client, is_input=True))),
-            [port.name for port in client.get_ports(is_midi=True, is_input=True)],
-            [port.name for port in client.get_ports(is_midi=True, is_output=True)],
+            _midi_ports(client, is_input=True),
+            _midi_ports(client, is_output=True),
         )
 
 
@@ -67,7 +82,7 @@ def address(port: Any) -> ctypes.c_void_p:
 def _latency(port: Any, kind: int) -> int:
     """The frames between one of our ports and the jack that it leads to."""
     least_and_most = (ctypes.c_uint32 * 2)()
-    for other in port.connections[:1]:
+    for other in listed(lambda: port.connections)[:1]:
         library().jack_port_get_latency_range(address(other), kind, least_and_most)
     return int(least_and_most[1])
 
@@ -140,7 +155,7 @@ class _Client:
         plan = self._plan
         direction = {"is_input" if plan.path else "is_output": True}
         theirs = [n for n in _audio_ports(self._client, **direction) if _owner(n) == plan.device]
-        midi = {port.name for port in self._client.get_ports(is_midi=True)}
+        midi = _midi_ports(self._client)
         news: dict[str, None] = {}
         for port, channel in zip(self._audio, plan.channels, strict=True):
             partner = theirs[channel] if channel < len(theirs) else None
