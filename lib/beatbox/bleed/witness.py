@@ -69,6 +69,7 @@ class Witness:
         self._presumed = 0
         self._surged = False  # the first beat was louder than the music had been
         self._lag_us = 0
+        self._least_lag_us = 0  # since there has been evidence
         self._period_us = 0
         self._evidence_us = 0
 
@@ -92,6 +93,9 @@ class Witness:
             self._surged = False
 
         evidence_us = self._evidence_us
+        gained_us = max(self._least_lag_us - lag_us, 0) if evidence_us else 0
+        if gained_us or not evidence_us:
+            self._least_lag_us = lag_us
         sharp = self.state[_SHARP]
         late_us = lag_us + shift_us - _ON_TIME_US
         # A clock that holds its tempo for want of music proves nothing by being early.
@@ -109,6 +113,7 @@ class Witness:
             if sharp:
                 dragged_us = max(dragged_us, late_us >> 3)
             evidence_us += max(min(dragged_us, _SLIGHT_US), -_SLIGHT_US)
+            evidence_us -= gained_us  # a sound that the clock is catching is music
         self._evidence_us = max(evidence_us, 0)
         self._lag_us = lag_us
         self._period_us = period_us

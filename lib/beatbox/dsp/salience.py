@@ -15,6 +15,7 @@ from beatbox.dsp.net_outputs import (  # noqa: F401
     BEAT,
     DELAY_US,
     DOWNBEAT,
+    EMPHASIS,
     FRAME_DOWNBEAT,
     FRAME_LOGIT,
     FRAME_SALIENCE,
@@ -88,7 +89,7 @@ def _fill_frame(frame: ptr32, outputs: ptr32, sigmoid: ptr16) -> int:
     salience = 0
     if logit > -6144:
         salience = sigmoid[(logit >> 4) + 512] >> 7 if logit < 8192 else 255
-    frame[int(FRAME_LOGIT)] = logit
+    frame[int(FRAME_LOGIT)] = logit + outputs[int(EMPHASIS)]
     frame[int(FRAME_SALIENCE)] = salience
     frame[int(FRAME_DOWNBEAT)] = outputs[int(DOWNBEAT)]
     return 0

@@ -1,6 +1,14 @@
 """`engine=groove`: a recurrent net hears the beats, a lattice finds their grid, a loop holds it."""
 
-from beatbox.dsp.net_outputs import BEAT, DELAY_US, DOWNBEAT, FRAME_SALIENCE, FRAME_WORDS, MUSIC
+from beatbox.dsp.net_outputs import (
+    BEAT,
+    DELAY_US,
+    DOWNBEAT,
+    EMPHASIS,
+    FRAME_SALIENCE,
+    FRAME_WORDS,
+    MUSIC,
+)
 from beatbox.engines.base import Engine
 from beatbox.native import bind, const, handle, micropython, ptr32, zeros
 from beatbox.rhythm.accent import Accent
@@ -116,7 +124,7 @@ class Tracker(Engine):
             downbeat = net.outputs[DOWNBEAT]
             if logit > -6144:
                 salience = net.sigmoid[(logit >> 4) + 512] >> 7 if logit < 8192 else 255
-            logit += self._accent.hear(sum(self.front.accents))
+            logit += net.outputs[EMPHASIS] + self._accent.hear(sum(self.front.accents))
         self.salience = salience
         self._memory.add(salience, downbeat)
         self._lattice.step(logit, salience)

@@ -31,6 +31,7 @@ class Confidence:
         self._pulse = pulse
         self._evidence = 0
         self._usual = 0  # salience of a beat, in 1/256
+        self._sure = 0  # what that would be for `_SURE_BEATS`, as it too starts from nothing
 
     def reset(self) -> None:
         self._evidence = 0
@@ -72,5 +73,6 @@ class Confidence:
             return False
         change = (salience << 8) - self._usual
         self._usual += change >> (6 if firm and change < 0 else 3)
-        self.vague = self._usual < _SURE_BEATS << 8
+        self._sure += ((_SURE_BEATS << 8) - self._sure) >> 3
+        self.vague = self._usual < self._sure
         return self.is_beat(salience)

@@ -22,7 +22,7 @@ HIGHEST_LOGIT = const(2150)
 TRUST = const(120)  # doublings of the odds for a unit of logit, in 1/64
 DRIFT = const(4)  # a beat passes 1 / 2**DRIFT of its probability to each neighbouring tempo
 LOYALTY = const(2)  # a tempo must be this many times likelier to be proposed over the present one
-_FRESH = const(40)  # new probability for every cell, so that any tempo and phase can take over
+_FRESH = const(120)  # new probability for every cell, so that any tempo and phase can take over
 
 _FULL = const(1 << 22)  # the sum of all cells stays between a sixteenth of this and this
 _DENSE_FRAMES = const(59)  # a range that ends by 49 BPM has every period; a narrow one, every third

@@ -19,6 +19,7 @@ SHARES = {
     "grooves": 5, "scores": 3, "modules": 2, "negative": 6, "layered": 6, "washes": 4,
     "soundtracks": 26, "triplets": 12, "bleed": 24,
 }  # fmt: skip
+_GENERATED = ("remixes", "generated", "machines", "grooves", "scores", "layered", "triplets")
 _FRESH_STARTS = 0.6  # the rest inherit the state of whatever played before, as on stage
 _DECIBEL = 85 / 2 / 1024  # in a band's level
 
@@ -42,10 +43,17 @@ def _copy(words: Words, sources: Words, scales: Floats, offsets: Floats, into: F
 
 class Batches:
     def __init__(
-        self, examples: dict[str, list[Example]], bands: int, lanes: int, frames: int, rng: Random
+        self,
+        examples: dict[str, list[Example]],
+        bands: int,
+        lanes: int,
+        frames: int,
+        rng: Random,
+        generated: float = 1,
     ) -> None:
         self._examples = {kind: found for kind, found in examples.items() if found}
-        shares = np.array([SHARES[kind] for kind in self._examples])
+        shares = np.array([SHARES[kind] for kind in self._examples], float)
+        shares[np.isin(list(self._examples), _GENERATED)] *= generated
         self._shares = shares / shares.sum()
         self._bands = bands
         self._frames = frames
@@ -72,10 +80,10 @@ class Batches:
     def _new_lane(self) -> _Lane:
         rng = self._rng
         kinds = list(self._examples.values())
-        while True:
-            example = pick(kinds[rng.choice(len(kinds), p=self._shares)], rng)
-            if len(example.features) >= self._frames:
-                break
+        kind = kinds[rng.choice(len(kinds), p=self._shares)]
+        example = pick(kind, rng)
+        while len(example.features) < self._frames:
+            example = example.then(pick(kind, rng))
         start = pick((0, int(rng.integers(len(example.features) % self._frames + 1))), rng)
         width = example.features.shape[1]
         lane = _Lane(

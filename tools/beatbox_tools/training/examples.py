@@ -50,6 +50,10 @@ class Example:
     features: Words
     targets: NDArray[np.float16]
 
+    def then(self, other: "Example") -> "Example":
+        features = np.concatenate([self.features, other.features])
+        return Example(self.name, features, np.concatenate([self.targets, other.targets]))
+
 
 def _describe(blocks: Words, steps: Times = bleed.NO_STEPS) -> Words:
     front_end = FrontEnd()

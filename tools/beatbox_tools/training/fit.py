@@ -1,6 +1,8 @@
 """The training loop."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import torch
@@ -9,6 +11,7 @@ from torch.nn import functional
 from beatbox_tools.training import model, weights
 from beatbox_tools.training.batches import Batches
 from beatbox_tools.training.examples import Example
+from beatbox_tools.training.lattice import loss as through_lattice
 from beatbox_tools.training.optimiser import Soap
 from beatbox_tools.training.recipe import Recipe
 
@@ -29,15 +32,21 @@ def fit(
         net.load(weights.unpack(recipe.start))
     optimiser = Soap(net.parameters(), recipe.decay)
     rng = np.random.default_rng(recipe.seed)
-    batches = Batches(examples, bands, recipe.lanes, recipe.frames, rng)
+    batches = Batches(examples, bands, recipe.lanes, recipe.frames, rng, recipe.generated)
     states = net.blank_states(recipe.lanes)
+    streams = [through_lattice.Stream() for _ in range(recipe.lanes)]
     losses = []
     for step, rate in enumerate(_rates(recipe), 1):
         heard, wanted, kept = map(torch.from_numpy, batches.next())
         logits, states = net(heard, [state * kept for state in states])
-        loss = model.loss(logits, wanted)
+        loss = model.loss(logits, wanted, recipe.music)
         if spare:
             loss += functional.binary_cross_entropy_with_logits(logits[model.SPARE], spare(wanted))
+        if recipe.lattice:
+            streams = [
+                old if kept[i] else through_lattice.Stream() for i, old in enumerate(streams)
+            ]
+            loss += recipe.lattice * through_lattice.loss(streams, heard, logits, wanted)
         loss.backward()
         torch.nn.utils.clip_grad_norm_(net.parameters(), 0.5)
         optimiser.step(rate)
@@ -45,7 +54,15 @@ def fit(
         if step % max(1, recipe.steps // 10) == 0:
             print(f"step {step}: loss {np.mean(losses):.4f}", flush=True)
             losses.clear()
-    return net.layers(with_spare=spare is not None)
+    return net.layers(with_spare=bool(spare or recipe.lattice))
+
+
+def refine(
+    examples: dict[str, list[Example]], bands: int, start: Path, recipe: Recipe, runs: int
+) -> list[weights.Layer]:
+    """The mean of `start` and of runs that go on from it. Each run overfits in its own way."""
+    recipes = (replace(recipe, start=start, seed=recipe.seed + run) for run in range(runs))
+    return weights.mean([weights.unpack(start), *(fit(examples, bands, each) for each in recipes)])
 
 
 def _rates(recipe: Recipe) -> Iterable[float]:

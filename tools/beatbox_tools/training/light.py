@@ -53,7 +53,7 @@ def material(cache: Path, recipe: Recipe) -> dict[str, list[Example]]:
 def _next_bump(wanted: torch.Tensor) -> torch.Tensor:
     """The beat's target one block later, worked out from the phase and the tempo."""
     columns = wanted.flatten(0, 1).T
-    period = 60 / (55 * 2 ** (columns[targets.TEMPO] / 5.5))
+    period = torch.from_numpy(targets.period_seconds(columns[targets.TEMPO].numpy())).float()
     frames = columns[targets.PHASE] * period / targets.FRAME_SECONDS + 1
     return torch.exp(-0.5 * (frames / 0.85) ** 2) * (columns[targets.BEAT] > 0)
 

@@ -134,14 +134,14 @@ class Net(nn.Module):
         return [*layers, [head]]
 
 
-def loss(logits: Tensor, wanted: Tensor) -> Tensor:
+def loss(logits: Tensor, wanted: Tensor, music_weight: float = 0.05) -> Tensor:
     """`logits` as the net gives them; `wanted` by frame, lane and column of `targets`."""
     columns = wanted.flatten(0, 1).T.contiguous()
     beat, music, position = columns[targets.BEAT], columns[targets.MUSIC], columns[targets.POSITION]
     sizes = (1, 1, 1, 1, net_outputs.TEMPO_CLASSES, 2 * _PHASE_HARMONICS, _POSITIONS)
     is_beat, is_first, is_music, _, tempo, phase, place = logits.split(sizes)
     entropy = functional.binary_cross_entropy_with_logits
-    total = entropy(is_beat[0], beat) + 0.05 * entropy(is_music[0], music)
+    total = entropy(is_beat[0], beat) + music_weight * entropy(is_music[0], music)
     total += 0.6 * entropy(is_first[0], (position == 1).float(), beat * (position > 0))
 
     classes = torch.arange(net_outputs.TEMPO_CLASSES)[:, None]

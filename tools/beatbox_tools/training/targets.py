@@ -25,6 +25,11 @@ def frame_times(frames: int) -> NDArray[np.float64]:
     return np.arange(1, frames + 1) * FRAME_SECONDS - DELAY_US / 1e6
 
 
+def period_seconds(tempo: NDArray[np.floating]) -> NDArray[np.float64]:
+    """Of a value in the `TEMPO` column."""
+    return 60 / (55 * 2 ** (tempo.astype(float) / 5.5))
+
+
 def targets(piece: Piece, frames: int) -> NDArray[np.float16]:
     table = np.zeros((frames, COLUMNS), np.float16)
     beats = piece.beats

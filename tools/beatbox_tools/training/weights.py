@@ -52,6 +52,17 @@ def unpack(path: Path) -> list[Layer]:
         ]
 
 
+def mean(nets: list[list[Layer]]) -> list[Layer]:
+    """Of nets that were trained from one start, so that their units still correspond."""
+    return [
+        [
+            Matrix(np.mean([m.weights for m in same], 0), np.mean([m.biases for m in same], 0))
+            for same in zip(*layers, strict=True)
+        ]
+        for layers in zip(*nets, strict=True)
+    ]
+
+
 def _read_words(file: BinaryIO, count: int) -> NDArray[np.int32]:
     return np.frombuffer(file.read(4 * count), "<i4", count)
 

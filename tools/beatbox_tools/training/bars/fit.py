@@ -34,7 +34,7 @@ class Recipe:
     rate: float = 0.01
     decay: float = 0.3
     noise: float = 0.45  # on each clue, in its standard deviations
-    misled: float = 0.3  # the share of memorised examples in which the salience net is made to err
+    misled: float = 0.5  # the share of memorised examples in which the salience net is made to err
     seed: int = 0
 
 

@@ -61,7 +61,7 @@ def band_of_noise(seconds: float, rng: Random) -> Audio:
 
 def hum(seconds: float, rng: Random) -> Audio:
     length = round(seconds * RATE)
-    hiss = at_level(effects.white(length, rng), rng.uniform(-50, 0))
+    hiss = at_level(effects.white(length, rng), rng.uniform(-40, 0))
     return at_level(effects.hum(length, rng), 0) + hiss
 
 

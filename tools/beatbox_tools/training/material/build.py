@@ -153,9 +153,14 @@ def _negative(music: Path, split: str, seed: int) -> Iterator[tuple[str, Piece]]
         yield f"{kind}_{number:04}", Piece(at_level(make(SECONDS, rng), -24))
 
 
+_WASHES = (beatless.band_of_noise,) * 3 + (
+    beatless.ambience, beatless.clatter, beatless.hum, beatless.public_place,
+)  # fmt: skip
+
+
 def _washes(music: Path, split: str, seed: int) -> Iterator[tuple[str, Piece]]:
     for number, rng in _numbered("washes", 300, split, seed):
-        make = pick((beatless.band_of_noise,) * 4 + (beatless.ambience, beatless.clatter), rng)
+        make = pick(_WASHES, rng)
         yield f"{make.__name__}_{number:04}", Piece(at_level(make(SECONDS, rng), -24))
 
 

@@ -43,9 +43,11 @@ def coloured_noise(length: int, rng: Random) -> Audio:
 
 
 def hum(length: int, rng: Random) -> Audio:
-    cycle = np.arange(round(RATE / rng.uniform(45, 125)))
-    fall = rng.uniform(0.5, 6)
-    wave = sum(np.sin(2 * np.pi * k * cycle / len(cycle)) / k**fall for k in range(1, 12))
+    """Mostly the mains': 50 Hz beats against the rate of blocks at a likely tempo."""
+    hertz = pick((50, 50, 60, round(rng.uniform(45, 125))), rng)
+    angles = 2 * np.pi * hertz * np.arange(RATE) / RATE
+    fall = rng.uniform(0.5, 8)
+    wave = sum(np.sin(k * angles) / k**fall for k in range(1, 12))
     return np.resize(wave, length).astype(np.float32)
 
 
