@@ -42,6 +42,13 @@ def test_it_follows_the_band_and_then_holds_its_tempo_in_silence(room):
     assert box.bpm(32, 36) == pytest.approx(box.bpm(27, 31), rel=1e-4)
 
 
+@pytest.mark.parametrize("seconds", [7, 8, 9])
+def test_a_machine_that_is_found_only_as_a_short_song_ends_keeps_its_tempo(seconds):
+    box = Room(np.concatenate([band(140, seconds)[0], rest(8)]), start="auto")
+    assert 60 / np.diff([at for at, _ in box.beats if at > 6]) == pytest.approx(140, rel=0.04)
+    assert box.was_silent(seconds + 6, seconds + 8) == 1
+
+
 @pytest.mark.parametrize("engine", ["groove", "ioi", "comb"])
 def test_a_machine_too_quiet_to_count_as_sound_is_not_followed_through_a_long_silence(engine):
     box = Room(np.concatenate([MUSIC, rest(50)]), db=-58, engine=engine)
@@ -113,7 +120,9 @@ def test_the_last_hits_of_a_record_do_not_pass_for_the_machine_in_the_silence_af
     beats[-2:] += late_ms / 1000
     sound = np.concatenate([groove.play(beats, "house", SAMPLE_RATE), rest(5)])
     muted = []
-    simulate(as_blocks(sound), Settings(), observe=lambda _, app: muted.append(app.listener.muted))
+    simulate(
+        as_blocks(sound), Settings(), observe=lambda _, app: muted.append(app.listener.pulse.muted)
+    )
     assert not any(muted)
 
 

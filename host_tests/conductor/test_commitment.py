@@ -31,7 +31,7 @@ def test_it_comes_in_on_the_first_beat_one_after_listening():
 
 def test_with_no_bar_known_it_comes_in_after_a_few_bars_all_the_same():
     box = Stage(start="bar").hear(0.5, 0).play(12)
-    assert 8.5 < box.beats[0][0] <= 11
+    assert 7.5 < box.beats[0][0] <= 10
     assert len(box.times(START)) == 1
 
 
@@ -47,7 +47,7 @@ def test_beats_as_faint_as_a_crowds_do_not_wear_its_patience_down():
     box.pulse.faint = True
     assert box.play(30).beats == []
     box.pulse.faint = False
-    assert 38.5 < box.play(42).beats[0][0] <= 41
+    assert 37.5 < box.play(42).beats[0][0] <= 40
 
 
 def test_it_does_not_come_in_on_a_grid_that_will_not_settle():

@@ -216,7 +216,7 @@ class App:
 
         canceller = self._canceller
         if canceller:
-            listener.muted = canceller.alone
+            listener.pulse.muted = canceller.alone
             listener.pulse.masked = canceller.masking
         if listener.silent and not by_hand:
             self._silent_us = min(self._silent_us + passed_us, _LONGEST_US)

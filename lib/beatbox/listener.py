@@ -56,7 +56,6 @@ class Listener:
         self._settings = settings
         self._tatum: Tatum | None = None
         self.silent = True
-        self.muted = False  # all that sounds is the box's own machine, which counts as silence
         self.clipping = False
         self.level_db = _NO_LEVEL_DB  # the recent peak, any offset aside
         self.tatums_per_beat = 0
@@ -157,7 +156,7 @@ class Listener:
         self.level_db = _falling_decibels(swing, self.level_db)
         self.clipping = levels[_CLIPPED] > 0
         levels[_MOST_SWING] = levels[_CLIPPED] = 0
-        if swing > _SILENT_SWING and not self.muted:
+        if swing > _SILENT_SWING and not self.pulse.muted:
             levels[_QUIET] = 0
         elif levels[_QUIET] < _QUIET_REVIEWS:
             levels[_QUIET] += 1

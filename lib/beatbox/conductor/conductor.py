@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _REVIEW_BLOCKS = const(12)  # at the longest; a move of the engine's pulse brings one at once
 _SETTLED_MS = const(1500)  # a grid is listened to for this long before the slave joins it
 _CHOSEN_MS = const(400)  # and a choice of beat one for this long
-_ENTRY_MS = const(8500)  # of waiting, over which the odds that beat one must have fall to even
+_ENTRY_MS = const(7500)  # of waiting, over which the odds that beat one must have fall to even
 _LONGEST_MS = const(60_000)
 _LOST_MS = const(8000)  # of sound without a beat, after a band
 # A record keeps its grid through a long breakdown, and our own machine may only be hiding the beat.

@@ -44,6 +44,8 @@ _SIGMOID_STEPS = const(1024)
 class Salience:
     """Takes a frame of Q10 features and leaves the net's answer in `outputs`."""
 
+    has_emphasis = True
+
     def __init__(self, path: str = WEIGHTS) -> None:
         self._calls: Calls = []  # None stands for the features
         self._memories = []

@@ -9,7 +9,7 @@ from array import array
 from ulab import numpy as np
 
 from beatbox import heap
-from beatbox.dsp.net_outputs import BEAT, EMPHASIS, NEXT_BEAT
+from beatbox.dsp.net_outputs import BEAT, NEXT_BEAT
 from beatbox.dsp.ulab_buffers import ALL, ROUNDER, Floats, Product, constant
 from beatbox.dsp.ulab_frontend import FEATURE_LIMIT, FEATURE_STEP
 from beatbox.dsp.ulab_weights import ONE, Weights
@@ -25,6 +25,8 @@ _SUM_LIMIT = const(32767)
 
 class Salience:
     """Stands in for `salience.Salience`, on the light front end's features."""
+
+    has_emphasis = False  # `NEXT_BEAT` takes its place
 
     def __init__(self, path: str = WEIGHTS) -> None:
         self.sigmoid = _Sigmoid()
@@ -62,7 +64,7 @@ class Salience:
     def process(self, features: "np.ndarray | None") -> None:
         if features is None:
             # The net runs every second block, and has spoken for this one too.
-            self.outputs[BEAT] = self._logits[NEXT_BEAT]
+            self.outputs[BEAT] = self.outputs[NEXT_BEAT]
             return
         one, state_steps, rounder = self._floats
         lowest, highest = self._limits
@@ -95,7 +97,6 @@ class Salience:
         self.outputs[ALL] = self._silence
         results = self._results
         results += self._logits
-        self.outputs[EMPHASIS] = 0  # this net has none: `NEXT_BEAT` takes its place
 
     def reset(self) -> None:
         """Forget what was heard."""

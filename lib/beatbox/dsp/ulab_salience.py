@@ -11,6 +11,8 @@ from beatbox.dsp.ulab_weights import ONE, Weights
 class Salience:
     """Stands in for `salience.Salience`, with the same weights."""
 
+    has_emphasis = True
+
     def __init__(self, path: str = WEIGHTS) -> None:
         with open(path, "rb") as file:
             weights = Weights(file)

@@ -124,7 +124,9 @@ class Tracker(Engine):
             downbeat = net.outputs[DOWNBEAT]
             if logit > -6144:
                 salience = net.sigmoid[(logit >> 4) + 512] >> 7 if logit < 8192 else 255
-            logit += net.outputs[EMPHASIS] + self._accent.hear(sum(self.front.accents))
+            if net.has_emphasis:
+                logit += net.outputs[EMPHASIS]
+            logit += self._accent.hear(sum(self.front.accents))
         self.salience = salience
         self._memory.add(salience, downbeat)
         self._lattice.step(logit, salience)

@@ -14,7 +14,7 @@ _LOST = const(100_000)
 _SCEPTICISM = const(700)  # taken off the logit until the lock
 _STRENGTH_WORTH = const(16)  # and added for each step of salience on the proposed beats
 _LEAST_SHARE = const(40)
-_FAINT_BEATS = const(48)  # a crowd's noise mostly stays under this salience
+_FAINT_BEATS = const(72)  # a crowd's noise mostly stays under this salience
 _PLAIN_BEATS = const(160)  # this salience keeps a lock, though the net doubts that it is music
 _SURE_BEATS = const(200)  # music whose beats usually fall short of this is vague
 
@@ -59,7 +59,8 @@ class Confidence:
 
     def would_move(self, strength: int) -> bool:
         """Whether a grid this strong may replace ours. A pad's tremolo in a break may not."""
-        return self._pulse.locked and strength << 16 > self._usual * _TO_MOVE
+        pulse = self._pulse
+        return pulse.locked and not pulse.muted and strength << 16 > self._usual * _TO_MOVE
 
     def is_beat(self, salience: int) -> bool:
         return salience << 16 > self._usual * _TO_HEAR

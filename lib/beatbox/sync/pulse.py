@@ -33,6 +33,7 @@ class Pulse:
 
         # What the engine is told.
         self.masked = False  # the box's own machine hides some of each beat
+        self.muted = False  # nothing but that machine sounds, which counts as silence
         self.silent = False  # whatever it makes of the input is too quiet to be music
 
         # An engine's evidence, as far as it has any.
