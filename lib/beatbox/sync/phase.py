@@ -18,6 +18,7 @@ _HUMAN_SCATTER_US = const(5000)  # hits that scatter come from hands, whose temp
 _LOOSE_US = const(12_000)  # these take one more beat to average
 _WILD_US = const(16_000)  # and any trend in these is chance
 _USUAL_BEATS = const(16)  # that the tempo for coasting is a mean of
+_SEED_BEATS = const(2)  # whose errors are the rough seed's, and no trend of the music
 _FIRM_BEATS = const(10)
 _FIRM_SCATTER_US = const(4000)
 _SEED_SCATTER_US = const(6000)
@@ -96,7 +97,7 @@ class PhaseLoop:
             step = step * 3 >> 2
             shift_us += shift_us >> 2
             self._trend = 0
-        else:  # who is speeding up will go on for a while
+        elif self._usual_beats > _SEED_BEATS:  # who is speeding up will go on for a while
             self._trend += ((step if self._scatter_us < _WILD_US else 0) - self._trend) // 4
         self._retune(self._period + step + self._trend, shift_us)
         if self._usual_beats < _USUAL_BEATS:  # so that the seed's rough tempo is soon forgotten
