@@ -26,6 +26,11 @@ def test_it_narrows_on_machine_time_and_finds_the_tempo_finely():
     assert abs(pulse.period_us - 500_000) < 30
 
 
+def test_a_seeds_error_is_closed_with_under_a_tenth_of_overshoot():
+    periods = [follow(500_000 * np.arange(count))[1].period_us for count in range(2, 30)]
+    assert 499_500 < min(periods) <= 500_000
+
+
 def test_one_stray_hit_hardly_moves_a_narrow_loop():
     beats = 500_000.0 * np.arange(60)
     beats[50] += 20_000

@@ -1,5 +1,6 @@
 """Both nets learn from a little generated music, and the board's code runs what is written."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,13 +8,16 @@ import pytest
 
 pytest.importorskip("torch")
 
+import torch
+
 from beatbox.dsp import salience
 from beatbox_tools import groove
 from beatbox_tools.training import examples, model, validate, weights
 from beatbox_tools.training.bars import examples as bar_examples
 from beatbox_tools.training.bars import fit as bar_fit
 from beatbox_tools.training.bars import validate as bar_validate
-from beatbox_tools.training.fit import fit
+from beatbox_tools.training.fit import fit, refine
+from beatbox_tools.training.lattice import loss as through_lattice
 from beatbox_tools.training.material.piece import RATE, Piece
 from beatbox_tools.training.recipe import Recipe
 
@@ -45,3 +49,23 @@ def test_a_bar_model_learns_to_count_three_and_four(tmp_path):
     for example in bar_examples.examples_of(unheard, net, None):
         hits, _, _ = bar_validate.judge(path, example)[8:].T
         assert hits.mean() > 0.9
+
+
+def test_refining_teaches_a_net_to_lead_the_lattice_to_the_beat(tmp_path):
+    heard, unheard = (examples.example("", piece("rock", bpm), examples.FULL) for bpm in (110, 124))
+    material, bands = {"songs": [heard]}, examples.FULL.bands
+    first = Recipe((16,), (16,), steps=40, lanes=4, frames=64, rate=0.02)
+    path = tmp_path / "net.bin"
+    path.write_bytes(weights.pack(fit(material, bands, first)))
+    features = torch.tensor(unheard.features[:512, None] / 1024).float()
+    wanted = torch.tensor(unheard.targets[:512, None]).float()
+
+    def loss_of(layers):
+        net = model.Net.from_layers(layers)
+        logits, _ = net(features, net.blank_states(1))
+        return through_lattice.loss([through_lattice.Stream()], features, logits, wanted).item()
+
+    refined = refine(material, bands, path, replace(first, frames=256, lattice=1), runs=2)
+    assert not weights.unpack(path)[-1][0].weights[salience.EMPHASIS].any()
+    assert refined[-1][0].weights[salience.EMPHASIS].any()
+    assert loss_of(refined) < 0.5 * loss_of(weights.unpack(path))

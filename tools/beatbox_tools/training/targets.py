@@ -27,7 +27,7 @@ def frame_times(frames: int) -> NDArray[np.float64]:
 
 def period_seconds(tempo: NDArray[np.floating]) -> NDArray[np.float64]:
     """Of a value in the `TEMPO` column."""
-    return 60 / (55 * 2 ** (tempo.astype(float) / 5.5))
+    return np.asarray(60 / (55 * 2 ** (tempo.astype(float) / 5.5)))
 
 
 def targets(piece: Piece, frames: int) -> NDArray[np.float16]:

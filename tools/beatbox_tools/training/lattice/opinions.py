@@ -28,11 +28,11 @@ class Opinions:
 
     def accents(self, attacks: Integers) -> Doubles:
         """The logit that `Accent` adds in each frame."""
-        return _accents(self._accent, attacks)
+        return np.asarray(_accents(self._accent, attacks))
 
     def echoes(self, saliences: Integers) -> Doubles:
         """Before every `WEIGH_FRAMES`, each period's echoes as a share of the energy."""
-        scores = _echoes(self._heard, self._echoes, self.frames, saliences)
+        scores: Doubles = _echoes(self._heard, self._echoes, self.frames, saliences)
         self.frames += len(saliences)
         return scores
 

@@ -24,7 +24,7 @@ _LIVE = (_AGES[:, None] < PERIODS).astype(float)  # the cells whose next beat is
 EVEN = _LIVE / _LIVE.sum()
 
 _DRIFT = 0.5**DRIFT
-_FRESH = 3e-7  # of the sum of all cells
+_FRESH = 3e-7  # of the sum of all cells: the board's, while that sum is in the middle of its range
 
 _SAME_TEMPO = 0.085
 _MISSED_FRAMES = 4  # a beat this far out earns nothing, and one half as far everything
@@ -71,7 +71,7 @@ def credits(period: float, age: float) -> Doubles:
         for column in np.flatnonzero(np.abs(PERIODS / (ratio * period) - 1) < _SAME_TEMPO):
             error = np.abs((_AGES - age + step / 2) % step - step / 2)
             earned[:, column] = worth * np.clip(2 - 2 * error / _MISSED_FRAMES, 0, 1)
-    return (earned * _LIVE).ravel()
+    return np.ravel(earned * _LIVE)
 
 
 @_compiled
