@@ -11,10 +11,10 @@ SURE = const(40)  # twelve to one
 _TOP = const(12)  # for the beat on which a song began: about half of them begin on the one
 
 _DOUBTFUL = const(16)  # odds against our bar count from here
-_PLAINEST = const(64)  # and up to this much more
+_PLAINEST = const(40)  # and up to this much more
 _LEAST_PATIENCE_MS = const(1000)  # that the plainest evidence must last
-_HELD_SHARE = const(24)  # and this part of the time that the bar has held
-_HALF_BAR = const(8)  # times that, for the mistake that an engine is most prone to
+_HELD_SHARE = const(12)  # and this part of the time that the bar has held
+_HALF_BAR = const(5)  # times that, for the mistake that an engine is most prone to
 _LONGEST_HELD_MS = const(60_000)
 
 
