@@ -3,7 +3,7 @@
 Each whole-frame period has a ring with a cell for each phase, holding the probability that the last
 beat fell on that frame. Only the cell whose beat is due changes in a frame, so a frame costs one
 step a tempo, however many phases there are. The cells grow with the square of the slowest period,
-so a wide range has its rings up to 6% apart.
+so a wide range has its rings up to 7% apart.
 """
 
 from beatbox.dsp import kernels
@@ -26,7 +26,7 @@ _FRESH = const(120)  # new probability for every cell, so that any tempo and pha
 
 _FULL = const(1 << 22)  # the sum of all cells stays between a sixteenth of this and this
 _DENSE_FRAMES = const(59)  # a range that ends by 49 BPM has every period; a narrow one, every third
-_SPARSE = const(17)
+_SPARSE = const(15)
 
 # A row of `_tempi`.
 _START = const(0)
