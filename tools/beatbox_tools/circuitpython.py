@@ -11,6 +11,7 @@ from beatbox.ports.profiles import PROFILES
 from beatbox_tools.errors import UserError
 from beatbox_tools.fat import fat_image
 from beatbox_tools.files import entry_file, is_sidecar
+from beatbox_tools.firmware.compact import compact
 from beatbox_tools.firmware.pack import PACKAGE
 from beatbox_tools.firmware.shrink import hide_imported_constants, shrink
 from beatbox_tools.firmware.targets import find_target
@@ -52,7 +53,7 @@ def library_files(board: str, shrunk: bool = False) -> dict[str, bytes]:
         hidden = {name: hide_imported_constants(source) for name, source in sources.items()}
         sources = shrink(hidden, functions=True)
     for name, source in sources.items():
-        files[f"lib/{name}"] = plain_source(source)
+        files[f"lib/{name}"] = compact(plain_source(source)) if shrunk else plain_source(source)
     if PROFILES[board].backend == "ulab_light":
         # It must run before anything else of ours is compiled.
         files["lib/beatbox/__init__.py"] += files.pop("lib/beatbox/ports/circuitpython_heap.py")

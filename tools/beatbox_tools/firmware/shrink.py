@@ -206,7 +206,8 @@ def _import_builtins(module: ast.Module) -> None:
     """A built-in is looked for among the globals first, and not to find it costs 1,300 cycles."""
     used = {node.id for node in ast.walk(module) if isinstance(node, ast.Name)} & _BUSY_BUILTINS
     if used:
-        module.body[:0] = ast.parse(f"from builtins import {', '.join(sorted(used))}").body
+        at = ast.get_docstring(module) is not None  # which is known only by coming first
+        module.body[at:at] = ast.parse(f"from builtins import {', '.join(sorted(used))}").body
 
 
 def _shorten_arguments(function: ast.FunctionDef, keywords: set[str | None]) -> None:
