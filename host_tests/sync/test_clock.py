@@ -41,6 +41,22 @@ def test_its_recent_tempo_does_not_hold_it_in_a_flam_with_a_band_that_has_moved(
     assert abs(np.diff(box.times(after=3.2)) / (period / 24) - 1).max() < 0.024
 
 
+@pytest.mark.parametrize("error", [-0.06, 0.06])
+def test_it_hurries_after_a_loose_band_that_is_off_its_beat(error):
+    box = running()
+    box.pulse.loose = True
+    box.play(4).hear(0.5, 1 + error).play(7)
+    assert abs(off_grid(box.beat_times(4.8), 0.5, 1 + error)).max() < 0.01
+
+
+@pytest.mark.parametrize("error", [-0.04, 0.04])
+def test_it_only_leans_after_a_loose_bands_flam(error):
+    box = running()
+    box.pulse.loose = True
+    box.play(4).hear(0.5, 1 + error).play(10)
+    assert abs(np.diff(box.times()) / (0.5 / 24) - 1).max() < 0.024
+
+
 def test_it_hurries_when_a_lean_would_only_fall_further_behind():
     box = running().hear(0.48, 2.95).play(6)
     assert abs(off_grid(box.beat_times(4), 0.48, 2.95)).max() < 0.01

@@ -1,15 +1,17 @@
 import numpy as np
+import pytest
 
 from beatbox.sync.phase import PhaseLoop
 from beatbox.sync.pulse import Pulse
+from beatbox.sync.slow_line import SlowLine
 
 
-def follow(beats_us, masked=False, showing=1, vague=False):
+def follow(beats_us, masked=False, showing=1, vague=False, slow=None):
     """The loop after these beats, and how far it had each of them wrong beforehand."""
     pulse = Pulse()
     pulse.masked = masked
     pulse.place(505_000, 405_000)
-    loop = PhaseLoop(pulse)
+    loop = PhaseLoop(pulse, slow)
     loop.seed()
     errors = []
     for gap in np.diff(np.round(beats_us).astype(int)).tolist():
@@ -57,3 +59,30 @@ def test_vague_beats_bend_the_tempo_less_and_a_machines_are_followed_as_closely(
 
     assert np.std(tempo_errors(12_000, True)) < 0.75 * np.std(tempo_errors(12_000, False))
     assert np.std(tempo_errors(700, True)) < 1.1 * np.std(tempo_errors(700, False))
+
+
+def test_players_on_a_click_get_a_steadier_tempo_from_the_slow_line():
+    beats = 500_000 * np.arange(160) + np.random.default_rng(0).normal(0, 9000, 160)
+
+    def tempo_spread(make):
+        return np.std([follow(beats[:end], slow=make())[1].period_us for end in range(60, 160)])
+
+    assert tempo_spread(SlowLine) < 0.65 * tempo_spread(lambda: None)
+
+
+@pytest.mark.parametrize(
+    "tempo",
+    [1 + 0.025 * np.sin(np.arange(120) / 6), np.repeat([1, 1.03], 60)],
+    ids=["sway", "step"],
+)
+def test_the_slow_line_does_not_hold_the_pulse_back_from_a_drummer(tempo):
+    beats = np.cumsum(500_000 / tempo) + np.random.default_rng(0).normal(0, 7000, 120)
+    alone, blended = (follow(beats, slow=slow)[2][10:] for slow in (None, SlowLine()))
+    assert blended.mean() < 1.1 * alone.mean()
+    assert blended.max() < 55_000
+
+
+def test_the_slow_line_leaves_machine_time_alone():
+    beats = 500_000 * np.arange(80) + np.random.default_rng(0).normal(0, 700, 80)
+    alone, blended = (follow(beats, slow=slow)[2][10:] for slow in (None, SlowLine()))
+    assert blended == pytest.approx(alone, abs=100)

@@ -7,8 +7,9 @@ from beatbox.dsp.ulab_salience import Salience
 from beatbox.rhythm.meter import Meter
 from beatbox.rhythm.onsets import Onsets
 from beatbox.rhythm.ulab_lattice import Lattice
+from beatbox.sync.slow_line import SlowLine
 
-__all__ = ["FrontEnd", "Lattice", "Meter", "Onsets", "Salience"]
+__all__ = ["FrontEnd", "Lattice", "Meter", "Onsets", "Salience", "SlowLine"]
 
 
 class FrontEnd(frontend.FrontEnd):

@@ -84,6 +84,7 @@ class Conductor:
             return
         pulse.locked = heard.locked or self._top.counted_in
         pulse.confidence = heard.confidence
+        pulse.loose = heard.loose
         if not self._transport.running:
             self._listen(passed_ms)
         elif not pulse.leaving:

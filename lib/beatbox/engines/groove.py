@@ -76,7 +76,7 @@ class Tracker(Engine):
         self._confidence = Confidence(pulse)
         self._accent = Accent()
         self._arbiter = Arbiter(pulse)
-        self._loop = PhaseLoop(pulse)
+        self._loop = PhaseLoop(pulse, stages.SlowLine() if hasattr(stages, "SlowLine") else None)
         self._meter: BarModel = stages.Meter(front)
         self._agenda = zeros(_UNTIL_WEIGHING + 1)
         self._agenda[_UNTIL_WEIGHING] = _WEIGH_BLOCKS
@@ -234,6 +234,7 @@ class Tracker(Engine):
         if error_us != _NOT_HEARD:
             loop.follow(error_us, self._confidence.vague)
             pulse.firm = loop.firm
+            pulse.loose = not loop.exact
             self._misses = 0
         elif self._misses < _BREAK_BEATS:
             self._misses += 1

@@ -24,11 +24,12 @@ _BRAKING = const(54)  # 1.5 over the bend, and a twentieth more so as never to o
 _CREEP_US = const(2000)  # errors under this are closed at 0.2% of the tempo at most
 _LEAN = const(18)  # in 1/1024 of the recent tempo
 _FLAM_US = const(20_000)  # from here, an ear hears two hits
-_LEAN_TICKS = const(12)  # the time constant with which leaning closes an error
+_LEAN_TICKS = const(16)  # the time constant with which leaning closes an error
 _EASE = const(10)  # in 1/1024: how much the lean changes in a tick
 _RECENT_TICKS = const(72)
 _CHANGE = const(56)  # in 1/1024: a tempo this far from the recent one is a real change
 _HURRY_US = const(90_000)  # leaning would take too long: this is worse than a bend
+_LOOSE_HURRY_US = const(50_000)  # a loose band would have moved on before a lean had caught it
 _RUSH = const(128)  # in 1/1024 of the pulse's tempo: the most that a gentle clock hurries by
 _CAUGHT_UP_US = const(8000)
 _FAR_US = const(1 << 18)  # its square is still a small integer, once scaled
@@ -48,6 +49,7 @@ _SETTLING = const(6)
 _HURRIED = const(7)  # until the error is closed
 _ROUGH = const(8)  # started on a count or on taps: there is no steadiness to keep yet
 _GENTLE = const(9)
+_LEAN_REACH_US = const(10)  # errors from here are hurried after
 
 _BY_PLAYER = const(2)  # in `_HURRIED`
 
@@ -59,8 +61,9 @@ class Clock:
         """If `gentle`, it races only for the player, and otherwise rushes or drags as one would."""
         self.shift_us = 0  # how much later than the pulse the ticks belong
         self._transport = transport
-        self._state = zeros(_GENTLE + 1)
+        self._state = zeros(_LEAN_REACH_US + 1)
         self._state[_GENTLE] = gentle
+        self._state[_LEAN_REACH_US] = _HURRY_US
         self._state[_AT_US] = _LONG_AGO_US
         self._parts = (self._state, transport, transport.tick, _glide)
 
@@ -98,6 +101,7 @@ class Clock:
             at_us = state[_AT_US]
             gap_us = state[_GAP_US]
             if not tick:
+                state[_LEAN_REACH_US] = _LOOSE_HURRY_US if pulse.loose else _HURRY_US
                 place = pulse.place_at(at_us - self.shift_us)
                 transport.beat(at_us, gap_us, pulse, place, _is_on_beat(state) > 0)
                 continue
@@ -193,7 +197,7 @@ def _glide(state: ptr32, period: int, beat: int, locked: int) -> int:
     if distance < _CREEP_US and 2 * size < reach:
         stretch = int(_creep(error, even))
         state[_HURRIED] = 0
-    elif not hurried and distance < _HURRY_US and 0 - change < usual < change:
+    elif not hurried and distance < state[_LEAN_REACH_US] and 0 - change < usual < change:
         ease = even * _EASE >> 10
         stretch = int(_clamp(int(_lean(error, even, usual)), stretch - ease, stretch + ease))
     else:

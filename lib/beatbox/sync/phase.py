@@ -2,7 +2,7 @@
 
 It fits a straight line through the recent beats, and the number it remembers is its bandwidth. That
 number grows while the errors are only noise, as on machine time, and shrinks when they lean one
-way, as when a drummer speeds up.
+way, as when a drummer speeds up. Where the hits scatter it stays small, and a `SlowLine` has a say.
 """
 
 from beatbox.native import const
@@ -10,6 +10,7 @@ from beatbox.native import const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from beatbox.sync.pulse import Pulse
+    from beatbox.sync.slow_line import SlowLine
 
 _FEWEST = const(4)
 _MOST = const(48)
@@ -28,11 +29,12 @@ _HIDDEN_US = const(4500)  # the box's own machine hides late hits, so those that
 
 
 class PhaseLoop:
-    def __init__(self, pulse: "Pulse") -> None:
+    def __init__(self, pulse: "Pulse", slow: "SlowLine | None" = None) -> None:
         self.firm = False  # narrow, on machine time
         self.exact = False  # the hits scatter as little as a machine's
         self.reach_us = 0  # an error beyond this is a surprise
         self._pulse = pulse
+        self._slow = slow
         self._period = 0  # in 1/16 microsecond, for the small steps of a narrow loop
         self._usual_us = 0
         self._usual_beats = 0
@@ -52,6 +54,8 @@ class PhaseLoop:
         self._scatter_us = _SEED_SCATTER_US
         self.reach_us = 3 * _SEED_SCATTER_US
         self.firm = self.exact = False
+        if self._slow:
+            self._slow.reset()
 
     def follow(self, error_us: int, vague: bool = False) -> None:
         """The pulse's last beat was heard this much later than the pulse had it.
@@ -61,6 +65,11 @@ class PhaseLoop:
         masked = self._pulse.masked
         if masked:
             error_us += _HIDDEN_US
+        slow = self._slow
+        if slow:
+            # From here on, errors and moves are those of our own line, and not the pulse's.
+            aside_us = slow.shift_us + (slow.step >> 4)
+            error_us += aside_us
         before = self._error_us
         self._error_us = error_us
         reach = self.reach_us
@@ -99,7 +108,13 @@ class PhaseLoop:
             self._trend = 0
         elif self._usual_beats > _SEED_BEATS:  # who is speeding up will go on for a while
             self._trend += ((step if self._scatter_us < _WILD_US else 0) - self._trend) // 4
-        self._retune(self._period + step + self._trend, shift_us)
+        step += self._trend
+        if slow:
+            before = slow.step
+            slow.follow(self._error_us, shift_us, step, beats if masked or self.exact else 0)
+            shift_us += slow.shift_us - aside_us
+            step += slow.step - before
+        self._retune(self._period + step, shift_us)
         if self._usual_beats < _USUAL_BEATS:  # so that the seed's rough tempo is soon forgotten
             self._usual_beats += 1
         self._usual_us += 2 * (self._pulse.period_us - self._usual_us) // self._usual_beats
@@ -108,6 +123,8 @@ class PhaseLoop:
         """No beat was heard. A wide loop's last tempo is partly chance, so go to the usual one."""
         if not self.firm:
             self._retune(self._usual_us << 4, 0)
+            if self._slow:
+                self._slow.reset()
 
     def _retune(self, period: int, shift_us: int) -> None:
         pulse = self._pulse

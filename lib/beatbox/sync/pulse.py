@@ -38,6 +38,7 @@ class Pulse:
 
         # An engine's evidence, as far as it has any.
         self.firm = False  # the music keeps machine time
+        self.loose = False  # it was played by hand, and may really move by a flam or more
         self.faint = False  # such beats can be found in a crowd's noise too
         self.salience_at: Callable[[int], int] | None = None  # to 255, of a moment just past
         self.attack_at: Callable[[int], int] | None = None  # likewise, of the onset there
