@@ -158,5 +158,11 @@ def test_led_and_console_say_when_the_machine_drowns_the_music():
     assert flashes > 30
 
 
+@pytest.mark.parametrize("bpm", [92, 144, 148])
+def test_a_hit_that_is_left_in_while_the_pattern_is_learned_does_not_pass_for_loud_music(bpm):
+    box = Room(band(bpm, 16)[0] / 10)
+    assert set(box.states[round(13 / BLOCK) : round(15 / BLOCK)]) == {"drowned"}
+
+
 def test_a_machine_at_the_musics_level_does_not_drown_it():
     assert "drowned" not in Room(SONG_THEN_REST).states

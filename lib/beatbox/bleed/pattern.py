@@ -111,7 +111,9 @@ class Pattern:
         if state[_COUNT]:
             self.filled = state[_FILLED] // state[_COUNT]
         # Music that repeats in step with the machine is taken off with it, but is still there.
-        music = state[_PEAK_LEFT] if state[_CLEANING] or state[_CELL] < 0 else 0
+        # Until the pattern is known, a hit of the machine may be left in and pass for its peak.
+        is_clean = state[_CLEANING] and state[_KNOWN] == state[_COUNT]
+        music = state[_PEAK_LEFT] if is_clean or state[_CELL] < 0 else 0
         self._music = max(music, self._music - _PEAK_FALL)
         self.covered = state[_PEAK] - self._music
         for i in range(_COUNT, _BANDS):
