@@ -12,6 +12,7 @@ from torch.nn import functional
 
 from beatbox.dsp import net_outputs
 from beatbox_tools.training import recurrence, targets, weights
+from beatbox_tools.training.recipe import Recipe
 
 SPARE = net_outputs.NEXT_BEAT
 OUTPUTS = net_outputs.TEMPO + net_outputs.TEMPO_CLASSES
@@ -134,7 +135,7 @@ class Net(nn.Module):
         return [*layers, [head]]
 
 
-def loss(logits: Tensor, wanted: Tensor, music_weight: float = 0.05) -> Tensor:
+def loss(logits: Tensor, wanted: Tensor, music_weight: float = Recipe.music) -> Tensor:
     """`logits` as the net gives them; `wanted` by frame, lane and column of `targets`."""
     columns = wanted.flatten(0, 1).T.contiguous()
     beat, music, position = columns[targets.BEAT], columns[targets.MUSIC], columns[targets.POSITION]
