@@ -158,3 +158,12 @@ def test_the_players_beat_one_outranks_the_nets():
     beats = groove.beat_times(120, 30)
     box = perform(sound_of(beats), [(beats[25], "one")])
     assert worst_ms(box, beats[37::4], position=1) < 10
+
+
+@pytest.mark.parametrize(("jitter", "loose"), [(0, False), (0.012, True)])
+def test_the_clock_is_told_whether_the_music_is_played_by_hand(jitter, loose):
+    beats = groove.beat_times(116, 20)
+    beats += np.random.default_rng(0).normal(0, jitter, len(beats))
+    box = simulate(as_blocks(groove.play(beats, "rock", SAMPLE_RATE)), Settings())
+    assert box.app.transport.running
+    assert box.app.controls.pulse.loose == loose

@@ -110,10 +110,10 @@ class PhaseLoop:
             self._trend += ((step if self._scatter_us < _WILD_US else 0) - self._trend) // 4
         step += self._trend
         if slow:
-            before = slow.step
+            step_aside = slow.step
             slow.follow(self._error_us, shift_us, step, beats if masked or self.exact else 0)
             shift_us += slow.shift_us - aside_us
-            step += slow.step - before
+            step += slow.step - step_aside
         self._retune(self._period + step, shift_us)
         if self._usual_beats < _USUAL_BEATS:  # so that the seed's rough tempo is soon forgotten
             self._usual_beats += 1
