@@ -58,7 +58,8 @@ def test_the_tatum_is_made_when_a_running_box_is_told_to_send_it():
 def test_the_greediest_settings_fit_a_pico_w_with_room_to_save(engine):
     with boot(PICO_W_HEAP, engine=engine, **GREEDY) as chip:
         assert box.ask(chip, "errors") == ["ok"]
-        assert box.ask(chip, "set nudge_ms=9") == ["ok"]
+        for change in ("nudge_ms=9", "offset_ms=8", "nudge_ms=7"):
+            assert box.ask(chip, f"set {change}") == ["ok"]
         assert box.status(chip)["errors"] == "0"
 
 

@@ -34,21 +34,26 @@ def save(pairs: "Iterable[tuple[str, str]]", path: str = NAME) -> Settings:
 
     The new file is finished under another name first, so a power cut leaves the old or the new.
     """
-    data = edit(_read(path), pairs)
+    lines, newline = _edit_lines(_read(path), pairs)
     if _size(path) < 0:
         _finish_save(path)
     with open(path + ".tmp", "wb") as file:
-        file.write(data)
+        for line in lines:  # a small heap may have no space for the whole in one piece
+            file.write((line + newline).encode())
     _rename(path + ".tmp", path + ".new")
     _finish_save(path)
-    return parse(data)
+    return _parse_lines(lines)
 
 
 def parse(data: bytes) -> Settings:
+    return _parse_lines(decode_lines(data))
+
+
+def _parse_lines(lines: "list[str]") -> Settings:
     settings = Settings()
     problems = settings.problems
     values = {}
-    for number, line in enumerate(decode_lines(data)):
+    for number, line in enumerate(lines):
         name, text, _ = _split(line)
         try:
             if text is None:
@@ -77,9 +82,15 @@ def edit(data: bytes, pairs: "Iterable[tuple[str, str]]") -> bytes:
 
     Raises `SettingError` for a name or value that is no good. No data gives a new file.
     """
+    lines, newline = _edit_lines(data, pairs)
+    return newline.join(lines + [""]).encode()
+
+
+def _edit_lines(data: bytes, pairs: "Iterable[tuple[str, str]]") -> "tuple[list[str], str]":
+    """The lines, and what ends each."""
     pairs = list(pairs)
-    parse(data).update(pairs)
-    lines = decode_lines(data) or template().split("\n")[:-1]
+    lines = decode_lines(data) or _template_lines()
+    _parse_lines(lines).update(pairs)
     for name, text in pairs:
         setting = find(name)
         assignment = f"{setting.name} = {spell(setting.parse(text))}"
@@ -90,17 +101,20 @@ def edit(data: bytes, pairs: "Iterable[tuple[str, str]]") -> bytes:
         if not places:
             examples = [i for i in range(len(lines)) if lines[i].startswith(f"# {setting.name} =")]
             lines.insert(examples[0] + 1 if examples else len(lines), assignment)
-    newline = "\r\n" if b"\r" in data else "\n"
-    return newline.join(lines + [""]).encode()
+    return lines, "\r\n" if b"\r" in data else "\n"
 
 
 def template() -> str:
     """A new file. Defaults are comments, so that a later release can improve on them."""
-    text = "# beatbox settings. To change one, take the # from its line and edit the value.\n"
-    text += f"version = {VERSION}\n\n"
+    return "\n".join(_template_lines() + [""])
+
+
+def _template_lines() -> "list[str]":
+    lines = ["# beatbox settings. To change one, take the # from its line and edit the value."]
+    lines += [f"version = {VERSION}", ""]
     for setting in DECLARED:
-        text += f"# {setting.name} = {spell(setting.default)}  # {setting.describe_range()}\n"
-    return text
+        lines.append(f"# {setting.name} = {spell(setting.default)}  # {setting.describe_range()}")
+    return lines
 
 
 def _read(path: str) -> bytes:
@@ -137,8 +151,13 @@ def _size(path: str) -> int:
 def decode_lines(data: bytes) -> "list[str]":
     """The lines of a text file, whatever its encoding and line ends."""
     text = _decode(data).replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.rstrip("\n\x00\x1a")
-    return text.split("\n") if text.strip() else []
+    lines = text.split("\n")
+    while lines:  # trimming the text instead would copy it
+        last = lines.pop().rstrip("\x00\x1a")
+        if last:
+            lines.append(last)
+            break
+    return lines if any(line.strip() for line in lines) else []
 
 
 def _decode(data: bytes) -> str:
