@@ -38,6 +38,14 @@ def test_a_tone_is_loudest_in_its_own_band_at_the_designed_level(band):
     assert levels[band] == pytest.approx(10 * np.log10(0.5**2 / 2) + tilt, abs=0.7)
 
 
+@pytest.mark.parametrize("hz", [100, 300, 600, 1000])
+def test_a_voice_hides_no_cymbal_40_db_under_it(hz):
+    time = signals.seconds(24)
+    voice = 0.5 * np.sin(2 * np.pi * hz * time)
+    cymbal = 0.005 * np.sin(2 * np.pi * signals.centres_hz()[0] * time)
+    assert band_levels_db(voice + cymbal)[0] > band_levels_db(voice)[0] + 10
+
+
 def test_left_and_right_are_summed_and_an_offset_is_ignored():
     tone = 0.2 * np.sin(2 * np.pi * 330 * signals.seconds(30))
     plain, lopsided = FrontEnd(), FrontEnd()

@@ -2,6 +2,9 @@
 
 Each octave is scaled by its own power of two, chosen afresh for every block and taken off again
 after the logarithm. So quiet and clipped input keep the same precision, with no gain to set.
+
+A resonator's skirt falls by only 6 dB an octave. Cymbals often lie 30 dB under the voices, and
+further under a room's noise, so the top octave is first given 12 dB an octave more.
 """
 
 from array import array
@@ -24,13 +27,13 @@ BANDS_PER_OCTAVE = (7, 6, 8, 8, 6, 5)
 # above 200 Hz to level the spectrum of music.
 # fmt: off
 DESIGN = array("h", (
-    -11341, 4730, -12662,  # 6570 Hz
-    -7306, 5243, -12831,  # 5336 Hz
-    -2379, 5702, -13007,  # 4334 Hz
-    1895, 6382, -13290,  # 3582 Hz
-    5219, 6641, -13446,  # 3012 Hz
-    7900, 6867, -13605,  # 2533 Hz
-    9993, 7062, -13765,  # 2130 Hz
+    -11341, 4730, -13639,  # 6570 Hz
+    -7306, 5243, -13664,  # 5336 Hz
+    -2379, 5702, -13636,  # 4334 Hz
+    1895, 6382, -13699,  # 3582 Hz
+    5219, 6641, -13638,  # 3012 Hz
+    7900, 6867, -13568,  # 2533 Hz
+    9993, 7062, -13491,  # 2130 Hz
     1329, 6902, -13239,  # 1844 Hz
     3765, 7033, -13390,  # 1642 Hz
     5890, 7151, -13532,  # 1463 Hz
@@ -86,6 +89,7 @@ class Bands:
         drives = sum(BLOCK_SAMPLES >> octave for octave in range(OCTAVES))
         self._samples = zeros(drives + 4 * OCTAVES)
         self.drives = zeros(drives)
+        self._steepened = zeros(2)
         self.octaves = zeros(2 * OCTAVES)
         self._bank = zeros(4 * BANDS)
         self._trims = zeros(len(self.logs))
@@ -108,6 +112,7 @@ class Bands:
         """For a chain that is given the block."""
         return [
             (kernels.split, None, self._samples, self.drives, self.peaks),
+            (kernels.steepen, self.drives, self.peaks, self._steepened),
             (kernels.rescale, self.peaks, self.octaves, self._bank),
             (kernels.resonate, self.drives, self.octaves, self._bank, self.logs),
             (kernels.take_logs, self.logs, self._trims, self.octaves, MANTISSA_LOGS),

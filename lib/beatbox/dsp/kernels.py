@@ -10,7 +10,7 @@ import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from beatbox.dsp.portable import gate, multiply, resonate, split
+    from beatbox.dsp.portable import gate, multiply, resonate, split, steepen
     from beatbox.dsp.portable_levels import (
         describe_bands,
         detect_attacks,
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
         "resonate",
         "shift_cells",
         "split",
+        "steepen",
         "take_logs",
     ]
 
@@ -42,14 +43,14 @@ name = ""
 def use(backend: str) -> None:
     """Switch to the "thumb" or the "portable" kernels. They give the same bits."""
     global name, describe_bands, detect_attacks, gate, multiply, rescale, resonate, split, take_logs
-    global advance, correlate, exceeds, forget, shift_cells
+    global advance, correlate, exceeds, forget, shift_cells, steepen
     if backend == "thumb":
         from beatbox.dsp.thumb import (  # noqa: I001
             advance, correlate, describe_bands, detect_attacks, exceeds, forget, gate, multiply,
-            rescale, resonate, shift_cells, split, take_logs,
+            rescale, resonate, shift_cells, split, steepen, take_logs,
         )  # fmt: skip
     elif backend == "portable":
-        from beatbox.dsp.portable import gate, multiply, resonate, split
+        from beatbox.dsp.portable import gate, multiply, resonate, split, steepen
         from beatbox.dsp.portable_levels import (
             describe_bands,
             detect_attacks,

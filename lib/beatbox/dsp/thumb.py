@@ -3,7 +3,7 @@
 # ruff: noqa: F401
 # mypy: implicit-reexport
 
-from beatbox.dsp.thumb_bands import resonate, split
+from beatbox.dsp.thumb_bands import resonate, split, steepen
 from beatbox.dsp.thumb_bar import compare_beats, draw_beat
 from beatbox.dsp.thumb_chain import link, run
 from beatbox.dsp.thumb_levels import describe_bands, detect_attacks, exceeds, rescale, take_logs

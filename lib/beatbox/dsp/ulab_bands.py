@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from beatbox.dsp.chain import Calls
 
 _HALVING = ((1 / 4, 1 / 2, 1 / 4, 1, 0, 0),) * 2  # 1 4 6 4 1
+_STEEPENING = ((1, -2, 1, 1, 0, 0),)
 _LEAST_ENERGY = 2.0**-40
 _INTEGER_GAIN = 8 * 256  # the integer resonators square values 16 times as large
 
@@ -30,6 +31,7 @@ class Bands:
             for i in range(0, 3 * BANDS, 3)
         ]
         self._states = [np.zeros((1, 2)) for _ in range(BANDS)]
+        self._steepened = np.zeros((1, 2))
         self._halvings = [np.zeros((2, 2)) for _ in range(OCTAVES - 1)]
         self._ones = [np.zeros(BLOCK_SAMPLES // HOPS >> octave) + 1 for octave in range(OCTAVES)]
         gains = []
@@ -51,12 +53,13 @@ class Bands:
         self.peaks[OCTAVES + 1] = int(np.max(samples))
 
         states = self._states
+        drive, self._steepened = sosfilt(_STEEPENING, samples, zi=self._steepened)
         hops = []
         totals: list[float] = []
         for octave, count in enumerate(BANDS_PER_OCTAVE):
             squares = np.zeros(len(samples))
             for band in range(len(totals), len(totals) + count):
-                ringing, states[band] = sosfilt(self._sections[band], samples, zi=states[band])
+                ringing, states[band] = sosfilt(self._sections[band], drive, zi=states[band])
                 totals.append(np.dot(ringing, ringing))
                 ringing *= ringing
                 squares += ringing
@@ -65,7 +68,7 @@ class Bands:
                 smooth, self._halvings[octave] = sosfilt(
                     _HALVING, samples, zi=self._halvings[octave]
                 )
-                samples = smooth[1::2]
+                drive = samples = smooth[1::2]
 
         logs = np.concatenate(tuple(hops + [np.array(totals)]))
         logs += _LEAST_ENERGY
