@@ -20,6 +20,7 @@ CASES = [
     ("six_eight", 100), ("six_eight", 116), ("six_eight", 124),
     ("twelve_eight", 72), ("twelve_eight", 108), ("swing", 140),
 ]  # fmt: skip
+SLOW_CASES = [("six_eight", 60), ("six_eight", 68), ("twelve_eight", 60), ("twelve_eight", 66)]
 
 
 @pytest.fixture(autouse=True)
@@ -36,7 +37,7 @@ def test_the_box_plays_every_beat_and_no_other(style, bpm):
     assert played == pytest.approx(wanted, abs=0.015)
 
 
-@pytest.mark.parametrize(("style", "bpm"), CASES)
+@pytest.mark.parametrize(("style", "bpm"), CASES + SLOW_CASES)
 def test_analyze_gives_the_tempo_of_the_beat(groove_file, style, bpm):
     path, beats = groove_file(bpm, 16, style)
     found = analyze(Recording(path), "default")

@@ -37,7 +37,7 @@ def analyze(recording: Recording) -> Analysis:
     likelihood = np.interp(times, spoken, special.expit(logits[:, net_outputs.BEAT]))
     flux_rows = periodicity.correlations(attacks, _RATE)
     rows = flux_rows + _NET_IN_TEMPO * periodicity.correlations(likelihood, _RATE)
-    evidence = _tempo_evidence(rows, attacks, logits)
+    evidence = _tempo_evidence(rows, attacks, likelihood, logits)
     panels = [
         Panel("The net's salience", SECONDS, times, {"salience": likelihood}),
         Panel("Evidence for each tempo", BPM, TEMPI, evidence),
@@ -56,7 +56,9 @@ def analyze(recording: Recording) -> Analysis:
     return Analysis(None, "no beat found", {"first_beat": None, "drift": None}, panels)
 
 
-def _tempo_evidence(rows: Curve, attacks: Curve, logits: Curve) -> dict[str, Curve]:
+def _tempo_evidence(
+    rows: Curve, attacks: Curve, likelihood: Curve, logits: Curve
+) -> dict[str, Curve]:
     """Curves over `TEMPI`, each with its peak at 1."""
     repeats = rows.mean(axis=0).clip(0)
     sections = periodicity.sections(attacks, _RATE)
@@ -65,7 +67,14 @@ def _tempo_evidence(rows: Curve, attacks: Curve, logits: Curve) -> dict[str, Cur
     classes = music @ special.softmax(logits[:, net_outputs.TEMPO :], axis=1)
     guess = np.interp(np.log(TEMPI), np.log(_CLASS_BPM), classes / classes.max(), left=0)
     together = repeats * spectrum * np.sqrt(guess + _DOUBT) * periodicity.PREFERENCE
-    curves = {"repetition": repeats, "spectral sum": spectrum, "net": guess, "together": together}
+    # In compound time the attacks repeat every two eighths as well, but the net's beats do not.
+    parts = periodicity.sections(likelihood, _RATE)
+    beats = np.sum([periodicity.autocorrelation(part, _RATE, 2) for part in parts], axis=0).clip(0)
+    together *= beats / (beats.max() or 1) + 2 * _DOUBT
+    curves = {
+        "repetition": repeats, "spectral sum": spectrum, "net": guess, "net's beats": beats,
+        "together": together,
+    }  # fmt: skip
     return {name: curve / (curve.max() or 1) for name, curve in curves.items()}
 
 
