@@ -5,11 +5,14 @@ import math
 import numpy as np
 import pytest
 
+from beatbox.dsp.net_outputs import TEMPO
 from beatbox.native import zeros
+from beatbox.rhythm.arbiter import Arbiter
 from beatbox.rhythm.lattice import Lattice
 from beatbox.rhythm.memory import Memory
 from beatbox.rhythm.meter import Meter
-from beatbox.rhythm.periodicity import tempo_class
+from beatbox.rhythm.periodicity import Periodicity, tempo_class
+from beatbox.sync.pulse import Pulse
 from beatbox.timing import BLOCK_US, MINUTE_US
 
 
@@ -36,6 +39,30 @@ def test_tempo_classes_are_five_and_a_half_an_octave():
     for period in range(14, 53):
         exact = 5.5 * math.log2(MINUTE_US / (period * BLOCK_US) / 55)
         assert tempo_class(period) / 256 == pytest.approx(exact, abs=0.03)
+
+
+def test_a_fast_tempo_is_held_back_unless_the_net_speaks_for_it():
+    periods, outputs = np.arange(14, 54), zeros(16)
+    bpm = MINUTE_US / BLOCK_US / periods
+    periodicity = Periodicity(14, 53)
+    periodicity.weigh(outputs)
+    gains = np.array(periodicity.gains)
+    assert (gains[bpm < 133] == 256).all() and (gains[bpm > 140] < 240).all()
+
+    outputs[TEMPO + 9] = 2 * 1024  # seven to one on the class of 171 BPM
+    periodicity.weigh(outputs)
+    assert bpm[np.argmax(periodicity.gains)] == pytest.approx(171, abs=5)
+
+
+@pytest.mark.parametrize(("held_seconds", "patience_seconds"), [(1, 0), (5, 0), (13, 2), (45, 10)])
+def test_an_octave_earns_patience_only_after_a_trial(held_seconds, patience_seconds):
+    pulse, step_us = Pulse(), 100_000
+    pulse.place(350_000, 0)
+    arbiter = Arbiter(pulse)
+    for _ in range(10 * held_seconds):
+        assert not arbiter.judge(350_000, 0, step_us, True)
+    refusals = next(i for i in range(200) if arbiter.judge(700_000, 0, step_us, True))
+    assert refusals == 10 * patience_seconds
 
 
 def test_a_peak_is_timed_finer_than_a_frame():

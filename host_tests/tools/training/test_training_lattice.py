@@ -5,6 +5,7 @@ import pytest
 
 from beatbox.dsp import net_outputs
 from beatbox.rhythm import lattice
+from beatbox.rhythm.periodicity import BRISK, RELUCTANCE
 from beatbox.timing import BLOCK_US
 from beatbox_tools.training.lattice import passes
 from beatbox_tools.training.lattice.passes import LONGEST, PERIODS, SHORTEST
@@ -66,9 +67,11 @@ def test_it_believes_in_the_tempi_that_the_boards_lattice_does():
     features[:, 0, 40] = rng.uniform(0, 0.5, FRAMES)
 
     board, accent = lattice.Lattice(SHORTEST * BLOCK_US, (LONGEST - 1) * BLOCK_US), Accent()
+    # The copy holds no fast tempo back, so this makes up for the board's doing so.
+    eagerness = (np.arange(16, dtype=np.int32) - net_outputs.TEMPO - BRISK).clip(0) * RELUCTANCE
     for frame, words in enumerate((1024 * outputs).astype(np.int32)):
         if frame % 8 == 0:
-            board.weigh(words)
+            board.weigh(words + eagerness)
         logit = words[net_outputs.BEAT] + words[net_outputs.EMPHASIS]
         salience = 255 / (1 + np.exp(-outputs[frame, net_outputs.BEAT]))
         board.step(logit + accent.hear(int(1024 * features[frame].sum())), int(salience))

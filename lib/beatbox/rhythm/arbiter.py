@@ -10,6 +10,7 @@ _SAME_PHASE_US = const(50_000)
 _SAME_TEMPO = const(20)  # in 1/256
 
 _OCTAVE_PATIENCE = const(4)  # another octave must last 1/this of the time that ours has held
+_TRIAL_US = const(5_000_000)  # beyond this, for a first guess has earned nothing
 _OFF_BEAT_PATIENCE = const(6)  # in eighths of a beat
 _LONGEST_HELD_US = const(60_000_000)
 
@@ -66,7 +67,7 @@ class Arbiter:
         if self.steered:
             patience_us = _STEERED_PATIENCE_US
         elif octave:
-            patience_us = self._held_us // _OCTAVE_PATIENCE
+            patience_us = (self._held_us - _TRIAL_US) // _OCTAVE_PATIENCE
         elif same_tempo and abs(self.offset_us) > period_us * 3 >> 3:
             # Where off-beats sound like beats, the lattice favours whichever came last.
             patience_us = period_us * _OFF_BEAT_PATIENCE >> 3

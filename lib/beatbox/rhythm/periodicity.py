@@ -16,6 +16,9 @@ ECHO_WEIGHT = const(55)  # of the autocorrelation
 LEAST_ENERGY = const(1 << 15)  # keeps the first few beats from counting as a sure period
 LEAK = const(3)  # in 1/256 for each `weigh`
 DEEPEST = const(1477)  # no tempo is held back by more than this, in 1/256 of a doubling a beat
+# In doubt, half time is the smaller fault. So tempi past this class, of 133 BPM, are held back.
+BRISK = const(7)
+RELUCTANCE = const(256)  # of the net's Q10 logit, for each class further
 
 _KEPT = const(512)
 
@@ -124,6 +127,9 @@ def _weigh(echoes: ptr32, outputs: ptr32, scale: ptr32, gains: ptr32) -> int:
         place = scale[_PLACES + i]
         logit = outputs[place >> 8]
         logit += ((outputs[1 + (place >> 8)] - logit) * (place & 255)) >> 8
+        haste = place - ((int(TEMPO) + BRISK) << 8)
+        if haste > 0:
+            logit -= haste * RELUCTANCE >> 8
         score = (comb // energy * ECHO_WEIGHT + logit * CLASS_WEIGHT) >> 4
         gains[i] = score
         if score > best:

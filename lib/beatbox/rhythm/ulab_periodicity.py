@@ -21,6 +21,8 @@ ECHO_WEIGHT = const(55)
 LEAST_ENERGY = const(1 << 15)
 LEAK = const(3)
 DEEPEST = const(1477)
+BRISK = const(7)
+RELUCTANCE = const(256)
 
 
 class Periodicity:
@@ -77,7 +79,9 @@ class Periodicity:
             scores += np.maximum(best, echoes[start + 1 : end + 1 : times])
         scores *= 1024 * ECHO_WEIGHT / CLASS_WEIGHT / max(energy, 1024)
         logits = np.array(outputs[TEMPO:])
-        scores += np.interp(self._places, np.array(range(TEMPO_CLASSES)), logits)
+        classes = np.array(range(TEMPO_CLASSES))
+        logits -= np.maximum(classes - BRISK, 0) * RELUCTANCE
+        scores += np.interp(self._places, classes, logits)
         scores -= np.max(scores)
         scores *= CLASS_WEIGHT
         scores *= self._depths

@@ -55,7 +55,10 @@ class _Judged(torch.autograd.Function):
 
 
 def evidence(streams: list[Stream], features: Tensor, logits: Tensor) -> tuple[Tensor, Tensor]:
-    """By lane: the odds of a beat in each frame, and each period's gain as it is renewed."""
+    """By lane: the odds of a beat in each frame, and each period's gain as it is renewed.
+
+    The board's reluctance to play fast is left out, or the net would learn to undo it.
+    """
     logits = logits.view(len(logits), -1, len(streams)).mT
     beat = logits[net_outputs.BEAT]
     attacks = (1024 * features[:, :, BANDS : BANDS + BANDS_PER_OCTAVE[0]].sum(2).T).int().numpy()
