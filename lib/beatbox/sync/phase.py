@@ -25,7 +25,7 @@ _FIRM_SCATTER_US = const(4000)
 _SEED_SCATTER_US = const(6000)
 _LEAN = const(14)  # errors lean when their mean is this many sixteenths of their scatter
 _NOISE_US = const(1000)  # kicks and snares are timed this much apart even on a grid
-_HIDDEN_US = const(4500)  # the box's own machine hides late hits, so those that show seem early
+_HIDDEN_US = const(5500)  # the box's own machine hides late hits, so those that show seem early
 
 
 class PhaseLoop:
