@@ -15,9 +15,9 @@ Floats = NDArray[np.float32]
 
 # Each kind's share of the examples.
 SHARES = {
-    "songs": 30, "excerpts": 6, "mic": 3, "remixes": 7, "generated": 10, "machines": 9,
+    "songs": 30, "excerpts": 6, "mic": 4, "remixes": 7, "generated": 10, "machines": 9,
     "grooves": 5, "scores": 3, "modules": 2, "negative": 6, "layered": 6, "washes": 4,
-    "soundtracks": 26, "triplets": 12, "bleed": 24,
+    "soundtracks": 26, "triplets": 12, "bleed": 24, "distant": 15, "off_beats": 25,
 }  # fmt: skip
 _GENERATED = ("remixes", "generated", "machines", "grooves", "scores", "layered", "triplets")
 _FRESH_STARTS = 0.6  # the rest inherit the state of whatever played before, as on stage

@@ -12,7 +12,7 @@ from beatbox.dsp.bands import BANDS
 from beatbox.dsp.frontend import FEATURES, FrontEnd
 from beatbox.timing import BLOCK_SAMPLES
 from beatbox_tools.files import whole_file
-from beatbox_tools.training import augment, bleed, targets
+from beatbox_tools.training import augment, bleed, hard_cases, targets
 from beatbox_tools.training.material.build import seeded
 from beatbox_tools.training.material.piece import Audio, Piece, Random, T, Times, pick
 
@@ -117,6 +117,15 @@ def _bleeding_variants(cache: Path, number: int, seed: int) -> Iterator[Example]
                 yield _bleeding(path.stem, piece, rng)
 
 
+def _hard_variants(cache: Path, case: str, number: int, seed: int) -> Iterator[Example]:
+    make, variants = hard_cases.CASES[case]
+    for kind, each in variants.items():
+        for count, path, _ in _share(cache / "train" / kind, each, number):
+            rng = seeded(seed, case, kind, count)
+            piece = augment.replayed(Piece.load(path), rng, _speed(kind))
+            yield example(path.stem, make(piece, rng), FULL)
+
+
 def cached(path: Path, items: Iterable[T]) -> list[T]:
     """`items` is worked through only if `path` does not hold them yet."""
     if not path.exists():
@@ -135,8 +144,9 @@ def for_training(
             kind: _variants(cache / "train" / kind, each, number, seed, hearing)
             for kind, each in variants.items()
         }
-        if hearing is FULL:  # no other front end has a canceller
+        if hearing is FULL:  # no other front end has a canceller, or hears the cymbals apart
             kinds["bleed"] = _bleeding_variants(cache, number, seed)
+            kinds |= {case: _hard_variants(cache, case, number, seed) for case in hard_cases.CASES}
         for kind, fresh in kinds.items():
             path = cache / hearing.name / f"{kind}_{number}.pickle"
             examples.setdefault(kind, []).extend(cached(path, fresh))

@@ -23,6 +23,6 @@ class Recipe:
 
 # Each run of the second stage, which trains a finished net through the lattice.
 REFINING = Recipe(
-    steps=3000, lanes=16, frames=512, rate=0.0015, lattice=1, music=0.3, generated=0.5
+    steps=4000, lanes=16, frames=512, rate=0.0007, lattice=1, music=0.3, generated=0.5
 )
 REFINING_RUNS = 4
